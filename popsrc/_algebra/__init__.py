@@ -1,0 +1,1 @@
+"""Exact mathematics: equilibria, stability, normal forms and sign conditions."""

@@ -1,0 +1,1 @@
+"""The model, and reading and writing it as text."""

@@ -1,0 +1,203 @@
+"""One immutable description of a system, from which everything else is generated."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from fractions import Fraction
+from functools import lru_cache
+from numbers import Real
+from types import MappingProxyType
+from typing import Any, Self
+
+import numpy as np
+import sympy as sp
+
+from popsrc._errors import InputError
+from popsrc._model.compiled import Array, Function, compile_function
+
+t = sp.Symbol("t", real=True)
+
+Name = sp.Symbol | str
+Values = Mapping[Any, Any]
+
+
+def exact(value: Any) -> sp.Expr:
+    """Turn a number, text such as ``"17/20"`` or an expression into SymPy, with exact decimals."""
+    if isinstance(value, str):
+        from popsrc._model.expressions import parse_expression
+
+        return parse_expression(value, {"t": t})
+    if isinstance(value, bool) or not isinstance(value, Real | sp.Expr):
+        raise InputError(f"{value!r} is neither a number nor a formula.")
+    expression = sp.S(value)
+    if expression.has(sp.nan, sp.oo, -sp.oo, sp.zoo, sp.I):
+        raise InputError(f"{value} is not a finite real number.")
+    decimals = expression.atoms(sp.Float)
+    return expression.xreplace({d: sp.Rational(Fraction(repr(float(d)))) for d in decimals})
+
+
+class Model:
+    """A system of differential equations, with values for none, some or all of its parameters.
+
+    Parameters
+    ----------
+    equations
+        Each state with its rate of change. Every other symbol is a parameter, except the time
+        ``popsrc.t``.
+    values
+        Parameter values, as for `at`.
+
+    Examples
+    --------
+    >>> x, r = sp.symbols("x r", positive=True)
+    >>> logistic = Model({x: r * x * (1 - x)}).at(r=0.1)
+    >>> logistic.evaluate(logistic.jacobian, state=[1])
+    Matrix([[-1/10]])
+    """
+
+    def __init__(self, equations: Mapping[sp.Symbol, Any], values: Values | None = None) -> None:
+        if not equations or not all(isinstance(s, sp.Symbol) and s != t for s in equations):
+            raise InputError("A model needs one equation a state, written as {symbol: rate}.")
+        self._states = tuple(equations)
+        self._rhs = sp.ImmutableMatrix([exact(rate) for rate in equations.values()])
+        declared = [name for name in values or {} if isinstance(name, sp.Symbol)]
+        symbols = dict.fromkeys([*declared, *sorted(self._rhs.free_symbols, key=str)])
+        self._parameters = tuple(s for s in symbols if s not in equations and s != t)
+        names = [str(s) for s in (t, *self._states, *self._parameters)]
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(f"Two different symbols are called {twice[0]} (time is popsrc.t).")
+        self._values = self._checked(values or {})
+
+    @property
+    def states(self) -> tuple[sp.Symbol, ...]:
+        """The state variables, in the order of the equations."""
+        return self._states
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The parameters, whether they have values or not."""
+        return self._parameters
+
+    @property
+    def values(self) -> Mapping[sp.Symbol, sp.Expr]:
+        """The exact values given so far."""
+        return MappingProxyType(self._values)
+
+    @property
+    def rhs(self) -> sp.ImmutableMatrix:
+        """The right-hand sides as a column. Parameters stay symbols; see `evaluate`."""
+        return self._rhs
+
+    @property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        """The Jacobian matrix. Parameters stay symbols; see `evaluate`."""
+        return _jacobian(self._rhs, self._states)
+
+    def __getitem__(self, state: Name) -> sp.Expr:
+        """The rate of change of one state."""
+        return self._rhs[self._states.index(find(state, self._states, "state"))]
+
+    def at(self, values: Values | None = None, /, **named: Any) -> Self:
+        """The same equations with some parameters given new values.
+
+        A value is a number, text such as ``"17/20"``, or a function of time such as
+        ``"1 + sin(t)/2"``. Decimals become exact rationals.
+        """
+        changed = copy(self)
+        changed._values = self._values | self._checked({**(values or {}), **named})
+        return changed
+
+    def evaluate(self, expression: Any, state: Sequence[Any] | None = None) -> Any:
+        """Put the parameter values, and a `state` if one is given, into a formula or matrix."""
+        if state is not None:
+            if len(state) != len(self._states):
+                raise InputError(f"A state has {len(self._states)} numbers, not {len(state)}.")
+            point = dict(zip(self._states, map(sp.S, state), strict=True))
+            expression = expression.subs(point, simultaneous=True)
+        return expression.subs(self._values)
+
+    def _checked(self, values: Values) -> dict[sp.Symbol, sp.Expr]:
+        checked = {}
+        for name, given in values.items():
+            parameter, value = find(name, self._parameters, "parameter"), exact(given)
+            if value.free_symbols - {t}:
+                raise InputError(f"{parameter} = {value} may depend on nothing but the time t.")
+            if parameter.is_positive and value.is_positive is False:
+                raise InputError(f"{parameter} must be positive in this model, not {value}.")
+            if parameter.is_nonnegative and value.is_negative:
+                raise InputError(f"{parameter} cannot be negative in this model, but is {value}.")
+            checked[parameter] = value
+        return checked
+
+    def _left_side(self, state: sp.Symbol) -> str:
+        return rf"\frac{{d{sp.latex(state)}}}{{dt}}"
+
+    def _repr_latex_(self) -> str:
+        rows = (
+            f"{self._left_side(s)} &= {sp.latex(self.evaluate(self[s]))}" for s in self._states
+        )
+        return r"$\displaystyle \begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}$"
+
+    def __repr__(self) -> str:
+        equations = dict(zip(self._states, self._rhs, strict=True))
+        return f"{type(self).__name__}({equations}, {self._values})"
+
+
+def find(name: Name, symbols: Sequence[sp.Symbol], kind: str) -> sp.Symbol:
+    """The one of `symbols` that has this name."""
+    for symbol in symbols:
+        if str(symbol) == str(name):
+            return symbol
+    known = ", ".join(map(str, symbols)) or "none"
+    raise InputError(f"The model has no {kind} {name}. Its {kind}s are: {known}.")
+
+
+def is_autonomous(model: Model) -> bool:
+    """Whether time appears neither in the equations nor in a parameter's value."""
+    return not any(e.has(t) for e in (model.rhs, *model.values.values()))
+
+
+def require_values(model: Model) -> None:
+    """Refuse a model that has parameters without values."""
+    if missing := [str(p) for p in model.parameters if p not in model.values]:
+        raise InputError(f"No value for {', '.join(missing)}. Give one with model.at(...).")
+
+
+def parameter_vector(model: Model) -> Array:
+    """The ``p`` of `numeric`. A time-dependent value is compiled in, and its slot is unused."""
+    require_values(model)
+    values = (model.values[p] for p in model.parameters)
+    return np.array([0.0 if value.has(t) else float(value) for value in values])
+
+
+def numeric(model: Model, expressions: Iterable[Any] | sp.Expr) -> Function:
+    """Compile a formula, list or matrix in the model's symbols to ``f(t, x, p)``.
+
+    ``x`` has shape ``(n,)`` or ``(n, ...)``. The code is cached, and shared by all constant
+    parameter values. A column gives a flat array, except that a 1 × 1 Jacobian needs reshaping.
+    """
+    shape: tuple[int, ...]
+    if isinstance(expressions, sp.MatrixBase):
+        entries = list(expressions)
+        shape = (expressions.rows,) if expressions.cols == 1 else expressions.shape
+    elif isinstance(expressions, sp.Expr):
+        entries, shape = [expressions], ()
+    else:
+        entries = [sp.S(entry) for entry in expressions]
+        shape = (len(entries),)
+    return _compile(model, entries, shape)
+
+
+def numeric_jacobian(model: Model) -> Function:
+    """The Jacobian as ``J(t, x, p)`` of shape ``(n, n, ...)``, also when ``n`` is 1."""
+    return _compile(model, list(model.jacobian), model.jacobian.shape)
+
+
+def _compile(model: Model, entries: list[sp.Expr], shape: tuple[int, ...]) -> Function:
+    forcing = {p: value for p, value in model.values.items() if value.has(t)}
+    forced = tuple(entry.xreplace(forcing) for entry in entries)
+    return compile_function(forced, shape, t, model.states, model.parameters)
+
+
+@lru_cache(maxsize=128)
+def _jacobian(rhs: sp.ImmutableMatrix, states: tuple[sp.Symbol, ...]) -> sp.ImmutableMatrix:
+    return rhs.jacobian(states)

@@ -1,0 +1,1 @@
+"""Floating-point and ball-arithmetic mathematics: orbits, cycles and continuation."""
