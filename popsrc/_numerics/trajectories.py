@@ -1,0 +1,216 @@
+"""One solution of a model, computed by SciPy."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy.integrate import LSODA, OdeSolution, Radau
+
+from popsrc._errors import ComputationError, InputError
+from popsrc._model.compiled import Array
+from popsrc._model.model import Model, Name, find, parameter_vector
+from popsrc._numerics.coordinates import Coordinates, coordinates_for, signs
+
+MAX_STEPS = 500_000
+UNBOUNDED = 1e150
+EVEN_SAMPLES = 401
+
+Rate = Callable[[float, Array], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """A solution: `states` has a row for each of `variables` and a column for each time in `t`.
+
+    Index it with a state for that row, or call it with times for the states in between.
+    """
+
+    variables: tuple[sp.Symbol, ...]
+    t: Array = field(repr=False)
+    states: Array = field(repr=False)
+    _between: Callable[[Array], Array] = field(repr=False)
+
+    @property
+    def final(self) -> Array:
+        """The state at the last time."""
+        return self.states[:, -1]
+
+    def __getitem__(self, state: Name) -> Array:
+        return self.states[self.variables.index(find(state, self.variables, "state"))]
+
+    def __call__(self, time: Any) -> Array:
+        times = np.asarray(time, dtype=float)
+        first, last = sorted(self.t[[0, -1]])
+        if not np.all((first <= times) & (times <= last)):
+            raise InputError(f"This trajectory is known only from t = {first:g} to {last:g}.")
+        return self._between(times.ravel()).reshape(len(self.variables), *times.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """A stretch of a solution in one system of coordinates."""
+
+    coordinates: Coordinates
+    solution: OdeSolution
+    steps: Array
+
+    def __call__(self, time: Any) -> Array:
+        return self.coordinates.to_states(self.solution(time))
+
+
+def trajectory(model: Model, start: Any, until: float, *, rtol: float = 1e-9) -> Trajectory:
+    """Solve a model from `start` at time 0 to the time `until`.
+
+    A density that cannot reach zero is integrated as its logarithm. It then stays positive
+    without clipping, and keeps its relative accuracy however rare the species becomes (below
+    1e-308 it is reported as 0, and can still recover). A species that is absent stays absent.
+    The solver is LSODA, which detects stiffness, with Radau IIA to fall back on.
+
+    Parameters
+    ----------
+    model
+        Differential equations, with a value for every parameter.
+    start
+        One number for each state, in order or as ``{state: number}``.
+    until
+        The last time. If it is negative, the solution is followed backwards.
+    rtol
+        The relative error allowed in a step.
+
+    Raises
+    ------
+    ComputationError
+        If the solution blows up or the solver fails. Part of a solution is never returned.
+
+    Examples
+    --------
+    >>> x = sp.Symbol("x")
+    >>> print(f"{trajectory(Model({x: -x}), [1], 100).final[0]:.6e}")
+    3.720076e-44
+    """
+    state, until = checked_start(model, start), checked_time(until, rtol)
+    p, known = parameter_vector(model), signs(model, state, backwards=until < 0)
+    # A state that is fed from zero has a logarithm only after the first instant.
+    fed = np.any(np.array(known.positive) & (state == 0))
+    times = [0.0, 1e-9 * until, until] if fed else [0.0, until]
+    legs = []
+    for span in pairwise(times):
+        chart = coordinates_for(model, state, backwards=until < 0)
+        legs.append(_ordinary_leg(chart, p, state, span, rtol))
+        state = legs[-1].steps[:, -1]
+    return join(model.states, legs)
+
+
+def _ordinary_leg(chart: Coordinates, p: Array, state: Array, span: Any, rtol: float) -> Leg:
+    def rate(time: float, z: Array) -> Array:
+        return chart.rhs(time, z, p)
+
+    return integrate(chart, rate, state, span, rtol, lambda time, z: chart.jacobian(time, z, p))
+
+
+def checked_start(model: Model, start: Any) -> Array:
+    """One finite number for each state."""
+    names = ", ".join(map(str, model.states))
+    if isinstance(start, Mapping):
+        given = {find(name, model.states, "state"): value for name, value in start.items()}
+        start = [given.get(state, np.nan) for state in model.states]
+    try:
+        state = np.atleast_1d(np.array(start, dtype=float))
+    except (TypeError, ValueError):
+        state = np.array([])
+    if state.shape != (len(model.states),) or not np.all(np.isfinite(state)):
+        raise InputError(f"A start is one finite number for each of {names}, not {start}.")
+    return state
+
+
+def checked_time(until: Any, rtol: float) -> float:
+    """A finite last time other than zero, given a tolerance that floating point can meet."""
+    if not 1e-14 <= rtol < 1:
+        raise InputError(f"rtol must lie between 1e-14 and 1, not {rtol}.")
+    try:
+        if np.isfinite(last := float(until)) and last != 0:
+            return last
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"The last time must be a finite number other than 0, not {until!r}.")
+
+
+def tolerances(logarithmic: Any, state: Array, rtol: float) -> tuple[float, Array]:
+    """Relative and absolute tolerances that give each state a relative error of about `rtol`."""
+    size = np.abs(state)
+    smallest = np.min(size, axis=0, where=size > 0, initial=1.0)
+    floor = 1e-3 * np.maximum(np.where(size > 0, size, smallest), 1e-100)
+    return max(rtol / 10, 3e-14), rtol / 10 * np.where(logarithmic, 1.0, floor.T).T
+
+
+def integrate(
+    chart: Coordinates, rate: Rate, state: Array, span: Any, rtol: float, jac: Rate | None = None
+) -> Leg:
+    """Solve ``z' = rate(t, z)`` over the whole `span`, or raise."""
+    z, (relative, absolute) = chart.from_states(state), tolerances(chart.logarithmic, state, rtol)
+    limit = np.where(chart.logarithmic, np.log(UNBOUNDED), UNBOUNDED)
+    floor = np.where(chart.logarithmic, -np.inf, -UNBOUNDED)
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if not np.all(np.isfinite(rate(span[0], z))):
+            raise InputError(f"The model is not defined at {_point(state)}, t = {span[0]:g}.")
+        for method in (LSODA, Radau):
+            solver = method(rate, span[0], z, span[1], rtol=relative, atol=absolute, jac=jac)
+            times, points, pieces = [span[0]], [z], []
+            while len(times) < MAX_STEPS and _advance(solver):
+                times.append(solver.t)
+                points.append(solver.y.copy())
+                pieces.append(solver.dense_output())
+                if ((solver.y > limit) | (solver.y < floor)).any():
+                    raise ComputationError(
+                        f"The solution grows without bound: it passes {UNBOUNDED:g} at "
+                        f"t = {solver.t:.6g}. Try an earlier last time."
+                    )
+                if solver.status == "finished":
+                    steps = chart.to_states(np.transpose(points))
+                    steps[:, 0] = state
+                    return Leg(chart, OdeSolution(times, pieces), steps)
+            if len(times) == MAX_STEPS:
+                break
+    cause = "it takes too many steps" if len(times) == MAX_STEPS else "it may blow up there"
+    raise ComputationError(
+        f"The solution from {_point(state)} could not be followed past t = {times[-1]:.6g}, where "
+        f"it is {_point(chart.to_states(points[-1]))}: {cause}. Try an earlier last time, and "
+        "look for a vanishing denominator."
+    )
+
+
+def _advance(solver: Any) -> bool:
+    before = solver.t
+    try:
+        solver.step()
+    except ValueError:  # Radau's linear algebra refuses a Jacobian that is not finite.
+        return False
+    return solver.status != "failed" and solver.t != before and np.isfinite(solver.y).all()
+
+
+def join(variables: tuple[sp.Symbol, ...], legs: Sequence[Leg]) -> Trajectory:
+    """Sample consecutive legs at the solver's steps and on an even grid, for smooth drawing."""
+    ends = np.array([leg.solution.ts[-1] for leg in legs])
+    direction = np.sign(ends[-1])
+
+    def between(times: Array) -> Array:
+        states = np.empty((len(variables), times.size))
+        owner = np.searchsorted(direction * ends, direction * times)
+        for index in np.unique(owner):
+            states[:, owner == index] = legs[index](times[owner == index])
+        return states
+
+    even = np.linspace(0, ends[-1], EVEN_SAMPLES)
+    times = np.concatenate([*(leg.solution.ts for leg in legs), even])
+    states = np.hstack([*(leg.steps for leg in legs), between(even)])
+    _, order = np.unique(direction * times, return_index=True)
+    return Trajectory(variables, times[order], states[:, order], between)
+
+
+def _point(state: Array) -> str:
+    return f"({', '.join(f'{value:.6g}' for value in state)})"
