@@ -1,0 +1,1 @@
+"""Run the chapters under papermill and build the site from their outputs."""
