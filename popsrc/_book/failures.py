@@ -12,8 +12,8 @@ from popsrc._errors import ComputationError, InputError
 WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 
 
-def error_in(chapter: Chapter, executed: NotebookNode, complaint: str) -> Exception | None:
-    """Find the first error of a run. ``complaint`` is what papermill said, if it failed."""
+def error_in(chapter: Chapter, executed: NotebookNode, log: str) -> Exception | None:
+    """Find the first error of a run. ``log`` is papermill's if it failed, and else empty."""
     for place, output in _errors(chapter, executed):
         # Values that a model refuses are the user's doing, not the chapter's.
         bad_input = output["ename"] == "InputError" and is_altered(chapter)
@@ -21,13 +21,14 @@ def error_in(chapter: Chapter, executed: NotebookNode, complaint: str) -> Except
         return (InputError if bad_input else ComputationError)(
             f"{chapter.key} failed in {place}\n{cause}"
         )
-    if not complaint:
+    if not log:
         return None
-    for number, cell in enumerate(code_cells(executed), 1):  # A time-out, or a dead kernel.
-        if cell.metadata.get("papermill", {}).get("status") == "completed":
-            last = _place(chapter, number, cell)
-            complaint = f"{complaint.partition(' (in ')[0]} (in {last})"
-    return ComputationError(f"{chapter.key} failed: {complaint}")
+    # A time-out or a dead kernel leaves no output behind, only the log.
+    started = re.findall(r"^Executing Cell (\d+)", log, re.MULTILINE)
+    cells = [c for c in executed.cells[: int(started[-1]) if started else 0] if "outputs" in c]
+    place = _place(chapter, len(cells), cells[-1]) if cells else "its kernel's start"
+    causes = re.findall(r"^[\w.]+Error: .*", log, re.MULTILINE) or log.splitlines()
+    return ComputationError(f"{chapter.key} failed in {place}\n{causes[-1]}")
 
 
 def warnings_in(chapter: Chapter, executed: NotebookNode) -> Iterator[str]:

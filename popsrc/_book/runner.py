@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import DEVNULL
 
 import nbformat
 from nbformat import NotebookNode
@@ -73,8 +74,8 @@ def _run(book: Book, chapter: Chapter, reuse: bool, stop: threading.Event) -> No
     # Files are made in a private folder and then renamed, so that commands can run at once.
     with tempfile.TemporaryDirectory(dir=latest.parent, ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary)
-        notebook, complaint = _papermill(chapter, folder, stop)
-        error = error_in(chapter, notebook, complaint)
+        notebook, log = _papermill(chapter, folder, stop)
+        error = error_in(chapter, notebook, log)
         if not error and not is_altered(chapter):
             notebook.metadata["fingerprint"] = stamp
         nbformat.write(notebook, folder / name)
@@ -95,35 +96,31 @@ def _run(book: Book, chapter: Chapter, reuse: bool, stop: threading.Event) -> No
 
 
 def _papermill(chapter: Chapter, folder: Path, stop: threading.Event) -> tuple[NotebookNode, str]:
-    """Return the executed notebook and, if papermill failed, its last words."""
+    """Return the executed notebook and, if papermill failed, its log."""
     if stop.is_set():
         raise KeyboardInterrupt
-    progress(f"{chapter.key}: running {len(code_cells(chapter.notebook))} cells")
+    progress(f"{chapter.key}: running")
     nbformat.write(chapter.notebook, folder / "in.ipynb")
-    command = [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb", "--kernel", "python3"]
-    command += ["--cwd", str(chapter.path.parent), "--execution-timeout", str(CELL_SECONDS)]
-    command += ["--start-timeout", "300", "--no-progress-bar", "--no-request-save-on-cell-execute"]
-    environment = _environment(folder)
+    command = [sys.executable, "-c", "import popsrc._book, papermill.cli as p; p.papermill()"]
+    command += ["in.ipynb", "out.ipynb", "--kernel", "python3", "--cwd", str(chapter.path.parent)]
+    command += ["--execution-timeout", str(CELL_SECONDS), "--start-timeout", "300"]
+    command += ["--log-output", "--no-progress-bar", "--no-request-save-on-cell-execute"]
+    environment, log = _environment(folder), folder / "log"
     for _ in range(2):  # Two kernels that start together may pick the same port: try again.
-        with (folder / "log").open("wb") as log:
+        with log.open("wb") as file:
             process = subprocess.Popen(
-                command,
-                cwd=folder,
-                env=environment,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
+                command, cwd=folder, env=environment, stdin=DEVNULL, stdout=file, stderr=file
             )
-            while process.poll() is None:
-                if stop.wait(0.1):
-                    process.kill()  # The kernel notices, and exits too.
-                    process.wait()
-                    raise KeyboardInterrupt
-        words = (folder / "log").read_text("utf8", errors="replace").strip()
+        while process.poll() is None:
+            if stop.wait(0.1):
+                process.kill()  # The kernel notices, and exits too.
+                process.wait()
+                raise KeyboardInterrupt
+        words = log.read_text("utf8", errors="replace").strip()
         if "Kernel died before replying" not in words:
             break
-    complaint = (words.rpartition("\n")[2] or "papermill stopped") if process.returncode else ""
-    return _read(folder / "out.ipynb") or nbformat.read(folder / "in.ipynb", 4), complaint
+    executed = _read(folder / "out.ipynb") or nbformat.read(folder / "in.ipynb", 4)
+    return executed, (words or "papermill stopped") if process.returncode else ""
 
 
 def _environment(folder: Path) -> dict[str, str]:
