@@ -17,6 +17,7 @@ MAX_SWITCHES = 3  # SymPy multiplies out the cases of a condition within a condi
 
 TOO_DEEP = f"The formula is nested more than {MAX_NESTING} deep, which is the limit."
 TOO_LONG = f"A number is past the limit of {MAX_DIGITS} digits before or after the point."
+_RELATIONS = (sp.Lt, sp.Gt, sp.Le, sp.Ge, sp.Eq, sp.Ne)
 
 
 class _Measure(NamedTuple):
@@ -78,9 +79,8 @@ def build(operation: Any, *arguments: Any) -> Any:
             factor, rest = term.as_coeff_Mul()
             for logarithm in rest.atoms(sp.log) if rest.is_number else ():
                 _check_power(logarithm.args[0], factor)
-    elif isinstance(operation, type) and issubclass(operation, sp.Rel):
-        if sum(side.count(sp.Piecewise) for side in arguments) > MAX_SWITCHES:
-            raise InputError(f"A condition holds more than {MAX_SWITCHES} others, the limit.")
+    elif operation in _RELATIONS and sp.Tuple(*arguments).count(sp.Piecewise) > MAX_SWITCHES:
+        raise InputError(f"A condition holds more than {MAX_SWITCHES} others, the limit.")
     try:
         result = operation(*arguments)
     except ZeroDivisionError:

@@ -16,7 +16,7 @@ from popsrc._model.model import Model, t
 from popsrc._model.ode_lines import Statement, at_line, read_text, statements
 from popsrc._model.vocabulary import NAME, TOKEN, match_name, plain_text
 
-MAX_STATES = 30
+MAX_STATES = 40
 MAX_NAMES = 500
 MAX_NAME_LENGTH = 64
 
@@ -83,11 +83,10 @@ def _assemble(found: list[Statement]) -> ModelFile:
         return [statement for statement in found if statement.kind in kinds]
 
     defined = _definitions(of("state", "par", "number", "fixed", "function"))
-    if not 0 < len(of("state")) <= MAX_STATES:
-        raise InputError(
-            f"has {len(of('state')) or 'no'} equations. It needs one such as x'=x*(1-x), "
-            f"and the limit is {MAX_STATES}."
-        )
+    if not of("state"):
+        raise InputError("has no equations. It needs at least one, such as x'=x*(1-x).")
+    if extra := of("state")[MAX_STATES:]:
+        raise InputError(f"line {extra[0].line}: The limit is {MAX_STATES} equations.")
     forced = {note.name for note in of("parameter")}
     parameters = [s for s in of("par", "fixed") if s.kind == "par" or s.name in forced]
     spelling = {s.name: s.formula for s in of("name") if re.fullmatch(NAME, s.formula)}

@@ -48,7 +48,7 @@ def indicator(condition: Any) -> sp.Expr:
 _FUNCTIONS: dict[str, tuple[int, Callable[..., sp.Expr]]] = {
     **{name: (1, getattr(sp, name)) for name in _SAME_IN_SYMPY.split()},
     "ln": (1, sp.log),
-    "log10": (1, lambda x: sp.log(x) / sp.log(10)),
+    "log10": (1, lambda x: sp.log(x, 10)),
     "abs": (1, sp.Abs),
     "heav": (1, lambda x: sp.Heaviside(x, 1)),
     "sign": (1, lambda x: 2 * sp.Heaviside(x) - 1),
