@@ -23,6 +23,8 @@ from ._claims.witness import witness as witness
 from ._errors import ComputationError as ComputationError
 from ._errors import InputError as InputError
 from ._explorer.explore import explore as explore
+from ._model.bounds import infimum as infimum
+from ._model.bounds import supremum as supremum
 from ._model.model import Model as Model
 from ._model.model import t as t
 from ._model.ode_reader import read_ode as read_ode

@@ -54,6 +54,8 @@ class Model:
     Matrix([[-1/10]])
     """
 
+    _discrete = False
+
     def __init__(self, equations: Mapping[sp.Symbol, Any], values: Values | None = None) -> None:
         if not equations or not all(isinstance(s, sp.Symbol) and s != t for s in equations):
             raise InputError("A model needs one equation a state, written as {symbol: rate}.")
@@ -132,9 +134,7 @@ class Model:
         return rf"\frac{{d{sp.latex(state)}}}{{dt}}"
 
     def _repr_latex_(self) -> str:
-        rows = (
-            f"{self._left_side(s)} &= {sp.latex(self.evaluate(self[s]))}" for s in self._states
-        )
+        rows = (f"{self._left_side(s)} &= {sp.latex(self.evaluate(self[s]))}" for s in self._states)
         return r"$\displaystyle \begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}$"
 
     def __repr__(self) -> str:
@@ -160,6 +160,14 @@ def require_values(model: Model) -> None:
     """Refuse a model that has parameters without values."""
     if missing := [str(p) for p in model.parameters if p not in model.values]:
         raise InputError(f"No value for {', '.join(missing)}. Give one with model.at(...).")
+
+
+def require_ode(model: Model) -> None:
+    """Refuse a map, or a model with delays."""
+    if model._discrete:
+        raise InputError("This model is a map, not a differential equation. Use iterate.")
+    if any(call.func.__name__ == "delayed" for call in model.rhs.atoms(sp.Function)):
+        raise InputError("This model has delays. Use delay_trajectory.")
 
 
 def parameter_vector(model: Model) -> Array:
@@ -193,6 +201,7 @@ def numeric_jacobian(model: Model) -> Function:
 
 
 def _compile(model: Model, entries: list[sp.Expr], shape: tuple[int, ...]) -> Function:
+    require_ode(model)
     forcing = {p: value for p, value in model.values.items() if value.has(t)}
     forced = tuple(entry.xreplace(forcing) for entry in entries)
     return compile_function(forced, shape, t, model.states, model.parameters)

@@ -1,0 +1,133 @@
+"""SymPy's real arithmetic in z3's terms, and z3's numbers back in SymPy's."""
+
+import operator
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+import z3
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanAtom
+
+from popsrc._errors import InputError
+
+_RELATIONS = {
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+_CONNECTIVES = {sp.And: z3.And, sp.Or: z3.Or, sp.Not: z3.Not, sp.Implies: z3.Implies}
+
+
+class Problem:
+    """One question for z3's decision procedure for the reals, in a context of its own.
+
+    z3 gives 1/0 a value and has no square root. So fractions are cleared, each root becomes an
+    unknown, and `translate` also says where the formula is defined.
+    """
+
+    def __init__(self) -> None:
+        self._context = z3.Context()
+        self._unknowns: dict[sp.Expr, Any] = {}
+        self._roots: list[Any] = []
+        self._defined: list[Any] = []
+
+    def translate(self, condition: Any) -> Any:
+        """A z3 formula that says: `condition` is defined, and true."""
+        self._defined = []
+        formula = self._formula(sp.S(condition))
+        return z3.And(*self._defined, formula)
+
+    def solve(self, formulas: list[Any], seconds: float) -> dict[sp.Symbol, sp.Expr] | bool | None:
+        """A point that meets all `formulas`, false if there is none, ``None`` if time ran out."""
+        solver = z3.SolverFor("QF_NRA", ctx=self._context)
+        solver.set(timeout=max(1, int(seconds * 1000)))
+        solver.add(*self._roots, *formulas)
+        answer = solver.check()
+        if answer != z3.sat:
+            return False if answer == z3.unsat else None
+        found = solver.model()
+        return {
+            symbol: _number(found.eval(unknown, model_completion=True))
+            for symbol, unknown in self._unknowns.items()
+            if symbol.is_Symbol
+        }
+
+    def _formula(self, condition: Any) -> Any:
+        if isinstance(condition, BooleanAtom):
+            return z3.BoolVal(bool(condition), self._context)
+        if isinstance(condition, Relational):
+            numerator, denominator = self._fraction(condition.lhs - condition.rhs)
+            same_sign = self._polynomial(numerator * denominator)
+            return _RELATIONS[condition.rel_op](same_sign, 0)
+        if isinstance(condition, sp.Equivalent):
+            first, *others = map(self._formula, condition.args)
+            return z3.And(*(first == other for other in others))
+        if type(condition) in _CONNECTIVES:
+            return _CONNECTIVES[type(condition)](*map(self._formula, condition.args))
+        raise InputError(f"{condition} is not an equation, an inequality, or logic on these.")
+
+    def _fraction(self, expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """A numerator, and a polynomial with the denominator's sign."""
+        for power in sorted(expression.atoms(sp.Pow), key=sp.default_sort_key):
+            if power.exp.is_negative and not power.base.is_positive:
+                self._defined.append(self._polynomial(sp.numer(sp.together(power.base))) != 0)
+            if not power.exp.is_Integer:
+                self._defined.append(self._root(power)[1])
+        numerator, denominator = sp.fraction(sp.together(expression))
+        signed = (f for f in sp.Mul.make_args(denominator) if not f.is_nonnegative)
+        return numerator, sp.Mul(*signed)
+
+    def _polynomial(self, term: sp.Expr) -> Any:
+        if term.is_Rational:
+            return z3.RealVal(str(term), self._context)
+        if term.is_Symbol:
+            return self._unknown(term)
+        if term.is_Add or term.is_Mul:
+            join = operator.add if term.is_Add else operator.mul
+            return reduce(join, map(self._polynomial, term.args))
+        if term.is_Pow and term.exp.is_Rational and term.exp > 0:
+            base = self._polynomial(term.base) if term.exp.is_Integer else self._root(term)[0]
+            return reduce(operator.mul, [base] * term.exp.p)
+        if isinstance(term, sp.Abs | sp.Max | sp.Min):
+            return self._extreme(term)
+        hint = "Write it as a fraction." if term.is_Float else "Name it as a new unknown."
+        raise InputError(f"{term} is not algebraic, so its sign cannot be decided. {hint}")
+
+    def _root(self, power: sp.Pow) -> tuple[Any, Any]:
+        """The unknown that stands for base^(1/q), and the condition that it is real."""
+        if not power.exp.is_Rational:
+            raise InputError(f"{power} is not algebraic. Name it as a new unknown.")
+        key = sp.Pow(power.base, sp.Rational(1, power.exp.q), evaluate=False)
+        is_new, root = key not in self._unknowns, self._unknown(key)
+        top, bottom = map(self._polynomial, sp.fraction(sp.together(power.base)))
+        real = z3.And(top * bottom >= 0, bottom != 0)
+        if is_new:
+            raised = reduce(operator.mul, [root] * power.exp.q)
+            self._roots.append(z3.Implies(real, z3.And(root >= 0, raised * bottom == top)))
+        return root, real
+
+    def _extreme(self, term: sp.Expr) -> Any:
+        is_new, value = term not in self._unknowns, self._unknown(term)
+        if is_new:
+            choices = [term.args[0], -term.args[0]] if isinstance(term, sp.Abs) else term.args
+            side = operator.le if isinstance(term, sp.Min) else operator.ge
+            fractions = [tuple(map(self._polynomial, sp.fraction(sp.together(c)))) for c in choices]
+            gaps = [(value * bottom - top) * bottom for top, bottom in fractions]
+            attained = z3.Or(*(gap == 0 for gap in gaps))
+            self._roots.append(z3.And(attained, *(side(gap, 0) for gap in gaps)))
+        return value
+
+    def _unknown(self, key: sp.Expr) -> Any:
+        return self._unknowns.setdefault(key, z3.Real(f"v{len(self._unknowns)}", self._context))
+
+
+def _number(value: Any) -> sp.Expr:
+    if z3.is_rational_value(value):
+        return sp.Rational(value.numerator_as_long(), value.denominator_as_long())
+    polynomial = sp.Poly([_number(c) for c in reversed(value.poly())], sp.Symbol("z"))
+    nearby = _number(value.approx(60))
+    return min(polynomial.real_roots(), key=lambda root: abs(root.evalf(70) - nearby))
