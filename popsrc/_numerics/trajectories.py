@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 from scipy.integrate import LSODA, OdeSolution, Radau
 
 from popsrc._errors import ComputationError, InputError
@@ -18,8 +19,8 @@ from popsrc._numerics.coordinates import Coordinates, coordinates_for, signs
 MAX_STEPS = 500_000
 UNBOUNDED = 1e150
 EVEN_SAMPLES = 401
-
-Rate = Callable[[float, Array], Array]
+# A state that is fed from zero has a logarithm only after this fraction of the time.
+FIRST_INSTANT = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +31,14 @@ class Trajectory:
     """
 
     variables: tuple[sp.Symbol, ...]
-    t: Array = field(repr=False)
+    t: NDArray[Any] = field(repr=False)
     states: Array = field(repr=False)
     _between: Callable[[Array], Array] = field(repr=False)
 
     @property
     def final(self) -> Array:
         """The state at the last time."""
-        return self.states[:, -1]
+        return self.states[..., -1]
 
     def __getitem__(self, state: Name) -> Array:
         return self.states[self.variables.index(find(state, self.variables, "state"))]
@@ -47,7 +48,7 @@ class Trajectory:
         first, last = sorted(self.t[[0, -1]])
         if not np.all((first <= times) & (times <= last)):
             raise InputError(f"This trajectory is known only from t = {first:g} to {last:g}.")
-        return self._between(times.ravel()).reshape(len(self.variables), *times.shape)
+        return self._between(times.ravel()).reshape(self.states.shape[:-1] + times.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,22 +95,14 @@ def trajectory(model: Model, start: Any, until: float, *, rtol: float = 1e-9) ->
     """
     state, until = checked_start(model, start), checked_time(until, rtol)
     p, known = parameter_vector(model), signs(model, state, backwards=until < 0)
-    # A state that is fed from zero has a logarithm only after the first instant.
     fed = np.any(np.array(known.positive) & (state == 0))
-    times = [0.0, 1e-9 * until, until] if fed else [0.0, until]
+    times = [0.0, FIRST_INSTANT * until, until] if fed else [0.0, until]
     legs = []
     for span in pairwise(times):
         chart = coordinates_for(model, state, backwards=until < 0)
-        legs.append(_ordinary_leg(chart, p, state, span, rtol))
+        legs.append(solve_leg(chart, lambda _: p, state, span, rtol))
         state = legs[-1].steps[:, -1]
     return join(model.states, legs)
-
-
-def _ordinary_leg(chart: Coordinates, p: Array, state: Array, span: Any, rtol: float) -> Leg:
-    def rate(time: float, z: Array) -> Array:
-        return chart.rhs(time, z, p)
-
-    return integrate(chart, rate, state, span, rtol, lambda time, z: chart.jacobian(time, z, p))
 
 
 def checked_start(model: Model, start: Any) -> Array:
@@ -127,7 +120,7 @@ def checked_start(model: Model, start: Any) -> Array:
     return state
 
 
-def checked_time(until: Any, rtol: float) -> float:
+def checked_time(until: Any, rtol: float = 1e-9) -> float:
     """A finite last time other than zero, given a tolerance that floating point can meet."""
     if not 1e-14 <= rtol < 1:
         raise InputError(f"rtol must lie between 1e-14 and 1, not {rtol}.")
@@ -147,10 +140,17 @@ def tolerances(logarithmic: Any, state: Array, rtol: float) -> tuple[float, Arra
     return max(rtol / 10, 3e-14), rtol / 10 * np.where(logarithmic, 1.0, floor.T).T
 
 
-def integrate(
-    chart: Coordinates, rate: Rate, state: Array, span: Any, rtol: float, jac: Rate | None = None
+def solve_leg(
+    chart: Coordinates, parameters: Callable[[float], Array], state: Array, span: Any, rtol: float
 ) -> Leg:
-    """Solve ``z' = rate(t, z)`` over the whole `span`, or raise."""
+    """Solve over the whole `span`, or raise. `parameters` gives the vector ``p`` at a time."""
+
+    def rate(time: float, z: Array) -> Array:
+        return chart.rhs(time, z, parameters(time))
+
+    def jac(time: float, z: Array) -> Array:
+        return chart.jacobian(time, z, parameters(time))
+
     z, (relative, absolute) = chart.from_states(state), tolerances(chart.logarithmic, state, rtol)
     limit = np.where(chart.logarithmic, np.log(UNBOUNDED), UNBOUNDED)
     floor = np.where(chart.logarithmic, -np.inf, -UNBOUNDED)
