@@ -1,0 +1,113 @@
+"""Bifurcation diagrams in one parameter and in two."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from popsrc._model.compiled import Array
+from popsrc._model.model import Name, find
+from popsrc.figures._style import (
+    BLACK,
+    BLUE,
+    DASHES,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    legend,
+    maths,
+)
+
+_POINTS = {
+    "fold": ("fold", "s", ORANGE),
+    "branch_point": ("branch point", "D", "white"),
+    "hopf": ("Hopf point", "o", VERMILION),
+    "fold_of_cycles": ("fold of cycles", "^", PURPLE),
+    "period_doubling": ("period doubling", "v", SKY),
+    "torus": ("torus bifurcation", "h", GREEN),
+    "cusp": ("cusp", "^", ORANGE),
+    "bogdanov_takens": ("Bogdanov–Takens point", "s", "white"),
+    "bautin": ("Bautin point", "o", BLACK),
+}
+_LINES = {
+    "stable equilibrium": (BLUE, DASHES[0], 2.0),
+    "unstable equilibrium": (BLUE, DASHES[4], 1.2),
+    "stable cycle": (GREEN, DASHES[0], 1.3),
+    "unstable cycle": (VERMILION, DASHES[2], 1.6),
+    "fold": (BLUE, DASHES[0], 1.3),
+    "branch point": (BLACK, DASHES[2], 1.3),
+    "Hopf": (VERMILION, DASHES[0], 2.0),
+    "supercritical Hopf": (GREEN, DASHES[0], 2.2),
+    "subcritical Hopf": (VERMILION, DASHES[1], 2.0),
+}
+
+
+def bifurcation_diagram(ax: Axes, diagram: Any, state: Name, *, cycles: Iterable[Any] = ()) -> None:
+    """Draw one state along the branches from `continue_equilibria`: solid where they are stable.
+
+    Each branch in `cycles`, from `continue_cycles`, is drawn as its least and greatest values.
+    """
+    symbol = find(state, diagram.variables, "state")
+    row, name = diagram.variables.index(symbol), str(diagram.parameter)
+    for branch in diagram.branches:
+        kinds = [
+            f"{'stable' if s else 'unstable'} equilibrium" for s in _on_segments(branch.stable)
+        ]
+        _stretches(ax, np.array([branch.values, branch.states[row]]), kinds)
+    for point in diagram.bifurcations:
+        _mark(ax, point.type, point.parameters[name], point.state[row])
+    for branch in cycles:
+        stable = _on_segments([cycle.stability == "stable" for cycle in branch.cycles])
+        kinds = [f"{'stable' if s else 'unstable'} cycle" for s in stable]
+        for extremes in np.array([(c.min[row], c.max[row]) for c in branch.cycles]).T:
+            _stretches(ax, np.array([branch.values, extremes]), kinds)
+            for point in branch.bifurcations:
+                nearest = np.argmin(np.abs(np.array(branch.values) - point.parameters[name]))
+                if point.type != "hopf":
+                    _mark(ax, point.type, point.parameters[name], extremes[nearest])
+    ax.set(xlabel=maths(diagram.parameter), ylabel=maths(symbol))
+    ax.margins(x=0)
+    legend(ax)
+
+
+def bifurcation_plane(ax: Axes, curves: Any) -> None:
+    """Draw the curves from `continue_bifurcations`, with Hopf curves split by the sign of l1."""
+    for curve in curves.curves:
+        count = curve.values.shape[1] - 1
+        kinds = [curve.type.replace("_", " ")] * count
+        if curve.type == "hopf":
+            l1 = np.nan_to_num(np.asarray(curve.l1, dtype=float))
+            names = {-1: "supercritical Hopf", 0: "Hopf", 1: "subcritical Hopf"}
+            kinds = [names[sign] for sign in np.sign(l1[1:] + l1[:-1])]
+        _stretches(ax, curve.values, kinds)
+    for point in curves.bifurcations:
+        _mark(ax, point.type, *(point.parameters[str(p)] for p in curves.parameters))
+    ax.set(xlabel=maths(curves.parameters[0]), ylabel=maths(curves.parameters[1]))
+    ax.margins(x=0)
+    legend(ax)
+
+
+def _on_segments(stable: Any) -> Any:
+    # A bifurcation point is not stable itself, but the segment that leads up to it is.
+    flags = np.asarray(stable, dtype=bool)
+    return flags[1:] | flags[:-1]
+
+
+def _stretches(ax: Axes, points: Array, kinds: list[str]) -> None:
+    """Draw a curve whose segments are of the given kinds."""
+    first = 0
+    for kind, segments in groupby(kinds):
+        last = first + len(list(segments))
+        colour, dashes, width = _LINES[kind]
+        stretch = points[:, first : last + 1]
+        ax.plot(*stretch, label=kind, color=colour, linestyle=dashes, linewidth=width)
+        first = last
+
+
+def _mark(ax: Axes, kind: str, *place: float) -> None:
+    label, marker, fill = _POINTS[kind]
+    ax.plot(*place, marker, color=BLACK, markerfacecolor=fill, markersize=6, label=label, zorder=4)

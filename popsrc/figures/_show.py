@@ -1,0 +1,71 @@
+"""A finished figure as a cell's output."""
+
+import base64
+import html
+import io
+import re
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from popsrc._errors import InputError
+from popsrc._notebook import Output, rich_text
+from popsrc.figures._style import settle_legends
+
+DPI = 220
+CSS_PIXELS_PER_INCH = 108
+
+
+@dataclass(frozen=True, repr=False)
+class _Picture(Output):
+    png: str = ""
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        data, metadata = super()._repr_mimebundle_()
+        return data | {"image/png": self.png}, metadata
+
+
+def show(figure: Figure, number: int | str, caption: str, *, alt: str) -> None:
+    """Display a figure with its caption, in JupyterLab and on the site alike, and close it.
+
+    Parameters
+    ----------
+    figure
+        From `subplots`, or any other Matplotlib figure.
+    number
+        The paper's number for a figure that is reproduced, or a capital letter for one of ours.
+    caption
+        What is drawn, and with which settings. It may hold ``$...$`` maths.
+    alt
+        What a reader who cannot see the figure should learn from it.
+    """
+    theirs = type(number) is int and number > 0
+    if not (theirs or (isinstance(number, str) and re.fullmatch(r"[A-Z]\d*", number))):
+        raise InputError(f"A figure has the paper's number or a capital letter, not {number!r}.")
+    if not (caption.strip() and alt.strip()):
+        raise InputError(f"Figure {number} needs both a caption and alt text.")
+    label = f"Figure {number} of the paper" if theirs else f"Figure {number}"
+    settle_legends(figure)
+    png = _png(figure)
+    width, height = (round(CSS_PIXELS_PER_INCH * side) for side in figure.get_size_inches())
+    markup = (
+        f'<figure class="popsrc-figure" id="figure-{number}" style="margin:0.5em 0">'
+        f'<img src="data:image/png;base64,{png}" alt="{html.escape(" ".join(alt.split()))}" '
+        f'width="{width}" height="{height}" '
+        'style="display:block;margin:0 auto 0.5em;max-width:100%;height:auto;border-radius:4px">'
+        f"<figcaption><strong>{label}.</strong> {rich_text(caption)}</figcaption></figure>"
+    )
+    _Picture(markup, f"{label}. {caption}", {"figure": {"number": number}}, png).show()
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(figure)
+
+
+def _png(figure: Figure) -> str:
+    """The figure on white, which dark pages need too, in 256 colours for a third of the bytes."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=DPI, facecolor="white", pil_kwargs={"compress_level": 0})
+    Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(small, "png")
+    return base64.b64encode(small.getvalue()).decode()
