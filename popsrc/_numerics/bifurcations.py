@@ -1,0 +1,34 @@
+"""The record of a bifurcation point, of equilibria or of cycles."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+BifurcationType = Literal[
+    "fold",
+    "branch_point",
+    "hopf",
+    "fold_of_cycles",
+    "period_doubling",
+    "torus",
+    "cusp",
+    "bogdanov_takens",
+    "bautin",
+]
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """A located bifurcation.
+
+    `parameters` holds the varied parameters alone. Hopf and Bautin points carry the frequency
+    `omega` and the first Lyapunov coefficient `l1`, Bautin points also the second, `l2`, in the
+    convention of `lyapunov_coefficients`. Bifurcations of cycles carry the `period`.
+    """
+
+    type: BifurcationType
+    parameters: dict[str, float]
+    state: tuple[float, ...]
+    omega: float | None = None
+    l1: float | None = None
+    l2: float | None = None
+    period: float | None = None
