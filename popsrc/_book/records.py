@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Final
 
 from popsrc._book.contents import code_cells
 from popsrc._book.runner import Run
 from popsrc._errors import ComputationError
 
 Claim = Mapping[str, Any]
-VERDICTS = ("holds", "misprint", "gap", "refuted", "open")
+VERDICTS: Final = ("holds", "misprint", "gap", "refuted", "open")
 
 
 def records(run: Run, kind: str) -> list[Any]:
@@ -32,7 +32,8 @@ def ledger(runs: Sequence[Run]) -> dict[str, Any]:
         numbers = {figure["number"] for figure in records(run, "figure")}
         papers_own = sorted(number for number in numbers if isinstance(number, int))
         figures += [{"paper": key, "number": number} for number in papers_own]
-        analyses |= {key: analysis for analysis in records(run, "analysis")}
+        if found := records(run, "analysis"):
+            analyses[key] = found[-1]
     return {"format": 1, "claims": list(claims.values()), "figures": figures, "analyses": analyses}
 
 

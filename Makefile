@@ -1,0 +1,45 @@
+# Each target sets up .venv first. It needs only Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+# uv is many times faster than pip, but does not read pip's settings, such as a mirror.
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python $(1) \
+	|| $(BIN)/python -m pip install --quiet $(1)
+
+.PHONY: book test lint mutants bench clean
+
+book: .venv/book-installed
+	$(BIN)/popsrc build
+
+# The chapters run once, from nothing. The browser tests then read the site built from that run.
+test: lint
+	rm -rf _build/cache
+	$(BIN)/popsrc build
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+mutants: .venv/dev-installed
+	$(BIN)/pytest tests/mutation --all-mutants
+
+bench: .venv/book-installed
+	$(call install,--only-binary :all: heyoka) || echo "heyoka has no wheel here: going on without it"
+	set -e; for script in benchmarks/*.py; do echo; echo "## $$script"; $(BIN)/python $$script; done
+
+clean:
+	rm -rf _build
+
+.venv/dev-installed: .venv/book-installed
+	$(call install,-r requirements.txt -e ".[dev]")
+	touch $@
+
+.venv/book-installed: requirements.txt pyproject.toml | $(BIN)/uv
+	$(call install,-r requirements.txt)
+	touch $@
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv

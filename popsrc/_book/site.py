@@ -1,0 +1,82 @@
+"""Build the site out of sight, and keep it for as long as nothing changes."""
+
+import contextlib
+import io
+import json
+import re
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import nbformat
+
+from popsrc._book.contents import Book, code_cells
+from popsrc._book.fingerprints import STATIC, files_under, fingerprint
+from popsrc._book.runner import Run, progress
+from popsrc._errors import ComputationError
+
+
+def build_site(book: Book, runs: Sequence[Run], repository: str) -> Path:
+    """Return a folder that holds the whole site, built from these runs without a warning."""
+    kept = book.build / "cache" / "site"
+    folders = {STATIC, book.root / "_static", *((book.root / p).parent for p in book.pages())}
+    sources = [file for folder in folders for file in files_under(folder)]
+    sources += [book.root / "_config.yml", book.root / "_toc.yml"]
+    outputs = [[cell.outputs for cell in code_cells(run.notebook)] for run in runs]
+    stamp = fingerprint(sources, repository, json.dumps(outputs, sort_keys=True))
+    with contextlib.suppress(OSError, ValueError):
+        if (kept / "stamp").read_text() == _seal(kept, stamp):
+            progress("site: unchanged")
+            return kept / "html"
+    progress("site: building")
+    kept.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=kept.parent, ignore_cleanup_errors=True) as temporary:
+        work = Path(temporary)
+        for run in runs:
+            nbformat.write(run.notebook, work / f"{run.chapter.key}.ipynb")
+        _sphinx(book, work, repository)
+        shutil.rmtree(kept, ignore_errors=True)
+        kept.mkdir()
+        (work / "html").rename(kept / "html")
+        (work / ".doctrees" / "inputs.json").rename(kept / "inputs.json")
+    (kept / "stamp").write_text(_seal(kept, stamp))
+    return kept / "html"
+
+
+def _seal(kept: Path, stamp: str) -> str:
+    """Hash the site itself, and the files that Sphinx found its pages to include."""
+    included = map(Path, json.loads((kept / "inputs.json").read_text()))
+    return fingerprint([*included, *files_under(kept / "html")], stamp)
+
+
+def _sphinx(book: Book, work: Path, repository: str) -> None:
+    from jupyter_book.sphinx import (
+        build_sphinx,
+    )  # Slow to load, and an unchanged site can do without.
+
+    with (
+        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stderr(io.StringIO()) as log,
+    ):
+        result = build_sphinx(
+            book.root,
+            work / "html",
+            noconfig=True,
+            path_config=book.root / "_config.yml",
+            confoverrides={
+                "external_toc_path": str(book.root / "_toc.yml"),
+                "latex_individualpages": False,
+                "nitpicky": True,
+                "popsrc_runs": str(work),
+                "popsrc_repository": repository,
+            },
+            warningiserror=True,
+            keep_going=True,
+            quiet=True,
+        )
+    if isinstance(result, KeyboardInterrupt):
+        raise result
+    if result:
+        warnings = re.sub(r"\x1b\[[0-9;]*m", "", log.getvalue()).strip()
+        raise ComputationError(f"the site was left as it was, because Sphinx reports:\n{warnings}")
