@@ -1,0 +1,1 @@
+"""Everything about a model at once: equilibria, cycles and bifurcations."""
