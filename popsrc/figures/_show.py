@@ -48,8 +48,7 @@ def show(figure: Figure, number: int | str, caption: str, *, alt: str) -> None:
     if not (caption.strip() and alt.strip()):
         raise InputError(f"Figure {number} needs both a caption and alt text.")
     label = f"Figure {number} of the paper" if theirs else f"Figure {number}"
-    settle_legends(figure)
-    png = _png(figure)
+    png = base64.b64encode(png_bytes(figure)).decode()
     width, height = (round(CSS_PIXELS_PER_INCH * side) for side in figure.get_size_inches())
     markup = (
         f'<figure class="popsrc-figure" id="figure-{number}" style="margin:0.5em 0">'
@@ -63,9 +62,10 @@ def show(figure: Figure, number: int | str, caption: str, *, alt: str) -> None:
         pyplot.close(figure)
 
 
-def _png(figure: Figure) -> str:
+def png_bytes(figure: Figure) -> bytes:
     """The figure on white, which dark pages need too, in 256 colours for a third of the bytes."""
+    settle_legends(figure)
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=DPI, facecolor="white", pil_kwargs={"compress_level": 0})
     Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(small, "png")
-    return base64.b64encode(small.getvalue()).decode()
+    return small.getvalue()

@@ -1,0 +1,185 @@
+// Plots as SVG, whose text stays text and whose colours follow the page.
+
+const MARGIN = { left: 52, right: 12, top: 7, bottom: 36 };
+const NULLCLINE_DASHES = ["6 3", "1.5 2.5"];
+
+const escapeText = (text) => text.replace(/[&<>"]/g, (c) => `&#${c.charCodeAt(0)};`);
+const colour = (index) => `style="color:var(--px-${index % 6})"`;
+
+function shortNumber(x, digits = 6) {
+  const rounded = Number(x.toPrecision(digits));
+  const extreme = rounded !== 0 && (Math.abs(rounded) >= 1e5 || Math.abs(rounded) < 1e-3);
+  return extreme ? rounded.toExponential().replace("+", "") : String(rounded);
+}
+
+/** The least of 1, 2 and 5 times a power of ten that is at least `size`. */
+function roundStep(size) {
+  const power = 10 ** Math.floor(Math.log10(size));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= size * 0.999);
+}
+
+/** A round range that holds zero and the values from `low` to `high`. */
+function roundRange(low, high) {
+  [low, high] = [Math.min(low, 0), Math.max(high, 0)];
+  if (!(high - low > 1e-200)) return [0, 1];
+  const step = roundStep((high - low) / 12);
+  return [step * Math.floor((1.03 * low) / step), step * Math.ceil((1.03 * high) / step)];
+}
+
+/** A pair of axes. Pixel positions are measured from the top left corner of the plotting area. */
+class Frame {
+  constructor(width, height, xRange, yRange, bottom = MARGIN.bottom) {
+    Object.assign(this, { xRange, yRange, height });
+    this.w = Math.max(width - MARGIN.left - MARGIN.right, 1);
+    this.h = height - MARGIN.top - bottom;
+  }
+
+  x = (value) => ((value - this.xRange[0]) / (this.xRange[1] - this.xRange[0])) * this.w;
+  y = (value) => ((this.yRange[1] - value) / (this.yRange[1] - this.yRange[0])) * this.h;
+  holds = (x, y) => x >= 0 && x <= this.w && y >= 0 && y <= this.h;
+  valuesAt = (x, y) => [
+    this.xRange[0] + (x / this.w) * (this.xRange[1] - this.xRange[0]),
+    this.yRange[1] - (y / this.h) * (this.yRange[1] - this.yRange[0]),
+  ];
+
+  /** Fill `svg` with the axes and, clipped to them, `content`. An axis without a name is bare. */
+  draw(svg, xName, yName, content) {
+    const { w, h } = this;
+    const ticks = ([low, high], count) => {
+      const step = roundStep((high - low) / Math.max(count, 2));
+      const first = Math.ceil(low / step - 1e-9);
+      const length = Math.floor(high / step + 1e-9) - first + 1;
+      return Array.from({ length }, (_, i) => (first + i) * step);
+    };
+    const text = (x, y, anchor, words, kind = "") =>
+      `<text x="${x}" y="${y}" text-anchor="${anchor}" class="${kind}">${escapeText(words)}</text>`;
+    const [xs, ys] = [ticks(this.xRange, w / 42), ticks(this.yRange, h / 24)];
+    const grid = [...xs.map((x) => `M${this.x(x)} 0v${h}`), ...ys.map((y) => `M0 ${this.y(y)}h${w}`)];
+    const labels = ys.map((y) => text(-5, this.y(y) + 4, "end", shortNumber(y)));
+    labels.push(text(-MARGIN.left + 1, h / 2 + 4, "start", yName, "px-name"));
+    if (xName) {
+      labels.push(...xs.map((x) => text(this.x(x), h + 15, "middle", shortNumber(x))));
+      labels.push(text(w / 2, h + 31, "middle", xName, "px-name"));
+    }
+    const box = `-4 -4 ${w + 8} ${h + 8}`;
+    svg.style.height = `${this.height}px`;
+    svg.innerHTML = `<g transform="translate(${MARGIN.left} ${MARGIN.top})">
+      <rect class="px-ground" width="${w}" height="${h}"/><path class="px-grid" d="${grid.join("")}"/>
+      ${labels.join("")}
+      <svg class="px-clip" x="-4" y="-4" width="${w + 8}" height="${h + 8}" viewBox="${box}">${content}</svg>
+    </g>`;
+  }
+
+  /** The pixels of a curve, less those too close to the last to matter. */
+  pixels(xs, ys) {
+    const near = (position) => Math.max(-1e4, Math.min(1e4, position));
+    const points = [];
+    for (let i = 0, lastX = NaN, lastY = NaN; i < xs.length; i++) {
+      const x = near(this.x(xs[i]));
+      const y = near(this.y(ys[i]));
+      if (Math.abs(x - lastX) + Math.abs(y - lastY) < 2 && i < xs.length - 1) continue;
+      points.push([(lastX = x), (lastY = y)]);
+    }
+    return points;
+  }
+}
+
+function curve(points) {
+  // Whole tenths of a pixel print much faster than decimals.
+  const tenths = points.map(([x, y]) => `${Math.round(10 * x)} ${Math.round(10 * y)}`).join(" ");
+  return `<path class="px-run" transform="scale(.1)" vector-effect="non-scaling-stroke" d="M${tenths}"/>`;
+}
+
+/** A trajectory in the portrait: a ring at its start, an arrowhead, and a dot at its end. */
+function orbit(frame, run, [across, up], index) {
+  const points = frame.pixels(run.states[across], run.states[up]);
+  const mark = ([x, y], kind) => `<circle class="${kind}" cx="${x}" cy="${y}" r="3.2"/>`;
+  let arrow = "";
+  for (let i = 1, length = 0; i < points.length && !arrow; i++) {
+    const [[x0, y0], [x, y]] = [points[i - 1], points[i]];
+    if (frame.holds(x, y)) length += Math.hypot(x - x0, y - y0);
+    if (length < 32) continue;
+    const place = `translate(${x} ${y}) rotate(${(Math.atan2(y - y0, x - x0) * 180) / Math.PI})`;
+    arrow = `<path class="px-solid" transform="${place}" d="M3 0l-9 4v-8z"/>`;
+  }
+  const end = run.stopped ? "" : mark(points.at(-1), "px-solid");
+  return `<g ${colour(index)}>${curve(points)}${mark(points[0], "px-run")}${arrow}${end}</g>`;
+}
+
+/** The direction field and the nullclines of an autonomous planar system. */
+function field(frame, system, [across, up]) {
+  const [state, rates] = [new Float64Array(2), new Float64Array(2)];
+  const ratesAt = (x, y) => {
+    [state[across], state[up]] = frame.valuesAt(x, y);
+    system.plain(0, state, rates);
+    return rates;
+  };
+  let arrows = "";
+  const [columns, rows] = [Math.ceil(frame.w / 26), Math.ceil(frame.h / 26)];
+  for (let i = 0; i < columns * rows; i++) {
+    const x = (((i % columns) + 0.5) * frame.w) / columns;
+    const y = ((Math.floor(i / columns) + 0.5) * frame.h) / rows;
+    ratesAt(x, y);
+    const [dx, dy] = [frame.x(frame.xRange[0] + rates[across]), frame.y(frame.yRange[1] + rates[up])];
+    if (!(Math.hypot(dx, dy) > 0)) continue;
+    const angle = Math.atan2(dy, dx);
+    const ray = (length, turn) =>
+      [Math.cos, Math.sin].map((part) => Math.round(10 * length * part(angle + turn)) / 10).join(" ");
+    arrows += `M${x | 0} ${y | 0}m${ray(-5, 0)}l${ray(11, 0)}m${ray(-4, 0.5)}l${ray(4, 0.5)}l${ray(-4, -0.5)}`;
+  }
+  const lines = [across, up].map((row, axis) => {
+    const d = zeroContour(frame, (x, y) => ratesAt(x, y)[row]);
+    return `<path class="px-nullcline" stroke-dasharray="${NULLCLINE_DASHES[axis]}" d="${d}"/>`;
+  });
+  return `<path class="px-flow" d="${arrows}"/>${lines.join("")}`;
+}
+
+/** Marching squares, with the pieces joined up so that dashes run evenly. */
+function zeroContour(frame, f, size = 48) {
+  // The grid keeps just off the axes, where a rate often vanishes identically.
+  const at = (node) => [
+    ((node % (size + 1)) / size) * frame.w + 1e-3,
+    (Math.floor(node / (size + 1)) / size) * frame.h - 1e-3,
+  ];
+  const values = Float64Array.from({ length: (size + 1) ** 2 }, (_, node) => f(...at(node)));
+  const [points, following] = [new Map(), new Map()];
+  for (let corner = 0; corner < size * (size + 1); corner++) {
+    if (corner % (size + 1) === size) continue;
+    const ring = [corner, corner + 1, corner + size + 2, corner + size + 1, corner];
+    let from, to;
+    for (let side = 0; side < 4; side++) {
+      const [a, b] = [ring[side], ring[side + 1]];
+      if (values[a] < 0 === values[b] < 0) continue;
+      const edge = `${Math.min(a, b)} ${Math.max(a, b)}`;
+      if (!points.has(edge)) points.set(edge, zeroBetween(f, at(a), at(b)));
+      if (!points.get(edge)) continue;
+      if (values[a] < 0) from = edge;
+      else to = edge;
+    }
+    if (from && to) following.set(from, to);
+  }
+  const continued = new Set(following.values());
+  let d = "";
+  for (let edge of [...following.keys()].sort((a, b) => continued.has(a) - continued.has(b))) {
+    if (following.has(edge)) d += `M${points.get(edge)}`;
+    for (let next; (next = following.get(edge)); edge = next) {
+      following.delete(edge);
+      d += `L${points.get(next)}`;
+    }
+  }
+  return d;
+}
+
+/** The zero of `f` between two pixels, as text, or null if the sign changes across a pole. */
+function zeroBetween(f, from, to) {
+  const [first, last] = [f(...from), f(...to)];
+  let value;
+  for (let halvings = 0; halvings < 6; halvings++) {
+    const middle = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];
+    value = f(...middle);
+    if (value < 0 === first < 0) from = middle;
+    else to = middle;
+  }
+  const small = Math.abs(value) <= Math.max(Math.abs(first), Math.abs(last));
+  return small ? `${from[0].toFixed(1)} ${from[1].toFixed(1)}` : null;
+}
