@@ -38,7 +38,7 @@ class Claim:
 def card(claim: Claim, sections: Mapping[str, Sequence[Check]], scope: str | None) -> Output:
     """The verdict and the statement, with the checks behind them folded away."""
     parts = [
-        f'<p class="claim-head">{_badge(claim.verdict)} '
+        f'<p class="claim-head">{badge(claim.verdict)} '
         f'<span class="claim-location">{rich_text(claim.location)}</span> · '
         f'<span class="claim-evidence">{claim.evidence}</span> · '
         f'<code class="claim-id">{claim.id}</code></p>',
@@ -68,7 +68,7 @@ def overview(claims: Sequence[Claim]) -> Output:
         [
             f'<a href="#claim-{claim.id}">{claim.id}</a>',
             rich_text(claim.location),
-            _badge(claim.verdict),
+            badge(claim.verdict),
             claim.evidence,
         ]
         for claim in claims
@@ -78,7 +78,8 @@ def overview(claims: Sequence[Claim]) -> Output:
     return Output(html_table(rows, ["Claim", "Place", "Verdict", "Evidence"]), tally)
 
 
-def _badge(verdict: Verdict) -> str:
+def badge(verdict: Verdict) -> str:
+    """A verdict as a sign and a word."""
     return (
         f'<strong class="verdict verdict-{verdict}" style="white-space:nowrap">'
         f'<span aria-hidden="true">{html.escape(MARKS[verdict][0])}</span> {verdict}</strong>'
