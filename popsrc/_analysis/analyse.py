@@ -9,7 +9,7 @@ import sympy as sp
 from popsrc._analysis.equilibria import find_equilibria, frozen, progress
 from popsrc._analysis.result import Analysis
 from popsrc._errors import InputError
-from popsrc._model.model import Model, is_autonomous, require_values, t
+from popsrc._model.model import Model, is_autonomous, require_ode, require_values, t
 from popsrc._numerics.bifurcation_curves import continue_bifurcations
 from popsrc._numerics.branches import continue_equilibria
 from popsrc._numerics.cycles import forcing_period
@@ -57,6 +57,7 @@ def analyse(
     >>> [(point.type, round(point.parameters["h"], 10)) for point in result.bifurcations]
     [('fold', 0.25)]
     """
+    require_ode(model)
     require_values(model)
     sides = intervals(model, vary or {})
     ranges = {str(side.parameter): (side.lo, side.hi) for side in sides}

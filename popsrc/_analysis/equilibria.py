@@ -40,6 +40,8 @@ def find_equilibria(model: Model, real: bool) -> Equilibria:
 
 def frozen(model: Model, time: sp.Expr) -> Model:
     """The autonomous model that agrees with this one at one time."""
+    if is_autonomous(model):
+        return model
     values = {p: value.subs(t, time) for p, value in model.values.items()}
     rates = {state: model[state].subs(t, time) for state in model.states}
     unsigned = {p: sp.Symbol(p.name, real=True) for p in values}  # A forcing may touch zero.

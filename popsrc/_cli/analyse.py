@@ -12,10 +12,11 @@ import sympy as sp
 
 from popsrc._analysis.analyse import analyse
 from popsrc._analysis.equilibria import progress
-from popsrc._analysis.report import WIDTH, plain
+from popsrc._analysis.report import WIDTH
 from popsrc._errors import InputError
 from popsrc._model.model import Model, exact
 from popsrc._model.ode_reader import ModelFile, check_values, load_ode
+from popsrc._model.ode_writer import value_text
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -37,19 +38,12 @@ def run(arguments: argparse.Namespace) -> int:
             print("There is a continuum of equilibria, which JSON leaves out.", file=sys.stderr)
         sys.stderr.writelines(f"{note}\n" for note in result.notes)
     else:
-        values = ", ".join(f"{p}={_short(model.values[p])}" for p in model.parameters)
+        values = ", ".join(f"{p}={value_text(model.values[p])}" for p in model.parameters)
         heading = f"{arguments.file.name}{values and ' at '}{values}"
         print(textwrap.fill(heading, WIDTH), result, sep="\n\n")
     if arguments.plot:
         plot.save(result, file, arguments.plot, real=arguments.real)
     return 0
-
-
-def _short(value: sp.Expr) -> str:
-    """A decimal as a decimal, and anything else as a formula."""
-    if value.is_Rational and exact(float(value)) == value:
-        return repr(float(value)).removesuffix(".0")
-    return plain(value)
 
 
 @contextmanager

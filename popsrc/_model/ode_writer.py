@@ -40,7 +40,7 @@ def ode_text(model: Model, start: Sequence[float] | None = None) -> str:
             continue
         decimal = _decimal(value)
         if sp.Rational(decimal) != value:
-            lines.append(f"{NOTE} exact {name}={_Printer(()).whole(value)}")
+            lines.append(f"{NOTE} exact {name}={value_text(value)}")
         lines.append(f"par {name}={decimal}")
     for state in model.states:
         lines += printer.define(f"{printer.names[state]}'", model[state])
@@ -48,6 +48,13 @@ def ode_text(model: Model, start: Sequence[float] | None = None) -> str:
         pairs = zip(model.states, start, strict=True)
         lines += [f"init {printer.names[state]}={_decimal(value)}" for state, value in pairs]
     return "\n".join([*lines, "@ meth=qualrk, bound=1e9", "done", ""])
+
+
+def value_text(value: sp.Expr) -> str:
+    """A parameter's value as `Model.at` reads it: a decimal if that is exact, or a formula."""
+    if value.is_Rational and sp.Rational(_decimal(value)) == value:
+        return _decimal(value)
+    return _Printer(()).whole(value)
 
 
 def _decimal(value: Any) -> str:
