@@ -75,7 +75,10 @@ def _evaluate(label: str, condition: Any, point: Point) -> Check:
             raise InputError(f"{label}: the function must return a check, such as exactly(...).")
         return replace(result, label=label, detail=result.detail or result.label)
     if not isinstance(condition, sp.logic.boolalg.Boolean) or not condition.free_symbols:
-        raise InputError(f"{label}: this condition does not depend on the witness.")
+        raise InputError(
+            f"{label}: this condition does not depend on the witness. If SymPy has decided it "
+            "from the symbols' signs, write it as sp.Lt(left, right, evaluate=False) or the like."
+        )
     _require_values(label, condition.free_symbols, point)
     detail = ""
     if isinstance(condition, Relational):
