@@ -42,8 +42,7 @@ def warnings_in(chapter: Chapter, executed: NotebookNode) -> Iterator[str]:
 def _errors(chapter: Chapter, executed: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
     for number, cell in enumerate(code_cells(executed), 1):
         for output in cell.outputs:
-            expected = "raises-exception" in cell.metadata.get("tags", ())
-            if output.output_type == "error" and not expected:
+            if output.output_type == "error":
                 trace = _plain("\n".join(output.traceback))
                 line = re.search(rf"Cell In\[{cell.execution_count}\], line (\d+)", trace)
                 yield _place(chapter, number, cell, int(line[1]) if line else 1), output

@@ -34,8 +34,7 @@ def chapter_fingerprint(chapter: Chapter) -> str:
     beside = [f for f in files_under(folder) if f.suffix not in (".md", ".ipynb", ".bib")]
     quoted = [name for c in cells for name in re.findall(r"""["']([\w./ -]+)(?=["'])""", c.source)]
     named = [folder / name for name in quoted if os.path.isfile(folder / name)]
-    code = [(cell.source, "raises-exception" in cell.metadata.get("tags", ())) for cell in cells]
-    return fingerprint(beside + named, code)
+    return fingerprint(beside + named, [cell.source for cell in cells])
 
 
 def files_under(folder: Path) -> Iterator[Path]:

@@ -10,7 +10,7 @@ from sphinx.util.osutil import relative_uri
 from popsrc._book.contents import code_cells
 from popsrc._book.records import VERDICTS, Claim, is_ours, records, tally
 from popsrc._book.runner import Run
-from popsrc._claims.card import _badge as badge
+from popsrc._claims.card import badge as badge
 from popsrc._errors import InputError
 from popsrc._notebook import rich_text
 

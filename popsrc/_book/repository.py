@@ -12,7 +12,7 @@ PUBLIC_HOSTS = ("github.com", "gitlab.com", "codeberg.org", "bitbucket.org")
 # Web and ssh addresses. The user's name and password are matched only to be left out.
 ADDRESS = re.compile(
     r"(?:(?:https?|ssh|git)://(?:[^/]*@)?(?P<web>[\w.-]+)(?::\d+)?/|[\w.-]+@(?P<ssh>[\w.-]+):)"
-    r"(?P<path>[\w.-]+(?:/[\w.-]+)+?)(?:\.git)?/?"
+    r"(?P<path>[\w.-]+(?:/[\w.-]+)+)"
 )
 
 
@@ -37,7 +37,7 @@ def binder_url(repository: str, page: str) -> str:
 
 
 def _web_address(text: str) -> str:
-    match = ADDRESS.fullmatch(text.strip())
+    match = ADDRESS.fullmatch(text.strip().removesuffix("/").removesuffix(".git"))
     return f"https://{(match['web'] or match['ssh']).lower()}/{match['path']}" if match else ""
 
 
