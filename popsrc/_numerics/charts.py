@@ -17,7 +17,8 @@ class Chart:
     """A model in ``v = (z - origin)/scale``, where ``z`` is a state or its logarithm.
 
     Points have shape ``(..., n)``. One number, ``value``, can vary: it is the parameter at
-    `index` or, with `pull`, the strength of an added linear term ``pull @ v``.
+    `index` or, with `pull`, the strength of an added linear term ``pull @ v``. A large change of
+    it is one `unit`.
     """
 
     model: Model
@@ -29,6 +30,7 @@ class Chart:
     scale: Array
     index: int | None = None
     pull: Array | None = None
+    unit: float = 1.0
 
     @classmethod
     def at(cls, model: Model, state: Array, moving: Any = False, others: Any = ()) -> Self:
@@ -51,6 +53,7 @@ class Chart:
 
         `shape` gives the proportions of a small orbit, and is zero for states that it leaves still.
         """
+        shape = np.abs(shape)
         noise = np.abs(equilibrium) < 1e-15 * np.abs(equilibrium).max() + 1e-25
         state = np.where(noise, 0, equilibrium)
         relative = shape / np.where(noise, 1, np.abs(state))
@@ -98,6 +101,10 @@ class Chart:
         """The points at some states."""
         return (self.coordinates.from_states(np.transpose(states)).T - self.origin) / self.scale
 
+    def stretch(self) -> Array:
+        """The change in each state for a unit change in its coordinate, at the origin."""
+        return self.scale * np.where(self.coordinates.logarithmic, self.states(0 * self.scale), 1)
+
     def escape(self) -> Array:
         """The size of each coordinate at which an orbit counts as unbounded."""
         return np.where(self.coordinates.logarithmic, 60 / self.scale, 1e14)
@@ -107,10 +114,11 @@ def steps(rate: Any, start: Array, span: Any, tolerance: float, limit: int) -> I
     """Yield the solver after each step, until the end of `span`, a failure or `limit` steps."""
     solver = LSODA(rate, span[0], start, span[1], rtol=tolerance, atol=tolerance)
     restarts = 20
-    for _ in range(limit):
+    while limit > 0:
         time, point = solver.t, solver.y
         solver.step()
         if solver.status != "failed" and solver.t != time and np.isfinite(solver.y.sum()):
+            limit -= 1
             yield solver
             if solver.status == "finished":
                 return

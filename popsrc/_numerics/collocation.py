@@ -39,11 +39,13 @@ def condense(scaled_jacobians: Array, sources: Array) -> tuple[Array, Array]:
     return inside, end
 
 
-def metric(loop: Loop, unit: float) -> Array:
-    """Weights on a loop's vector that measure arclength, with `unit` as a unit change of value."""
+def metric(loop: Loop) -> Array:
+    """Weights on a loop's vector that measure arclength."""
     nodes = np.zeros_like(loop.nodes)
     nodes[:, 0] = loop.size**-2 / len(loop)
-    return np.concatenate([nodes.ravel(), np.full(len(loop), STRETCH / len(loop)), [unit**-2]])
+    return np.concatenate(
+        [nodes.ravel(), np.full(len(loop), STRETCH / len(loop)), [loop.chart.unit**-2]]
+    )
 
 
 def newton_step(loop: Loop, normal: Array | None, twist: int = 1) -> tuple[Array, Array, float]:
@@ -58,7 +60,7 @@ def newton_step(loop: Loop, normal: Array | None, twist: int = 1) -> tuple[Array
     rate = h * chart.rate(times, points, value)
     drift = np.zeros_like(rate)
     if normal is not None:
-        nudge = 1e-7 * (abs(value) or 1.0)
+        nudge = 1e-7 * (abs(value) + chart.unit / 100)
         drift = (h * chart.rate(times, points, value + nudge) - rate) / nudge
     defect, gap = rate - _SLOPES @ nodes, _END @ nodes - np.roll(nodes[:, 0], -1, axis=0)
     jacobians = h[..., None] * chart.jacobian(times, points, value)
@@ -150,7 +152,7 @@ def converge(guess: Loop) -> Loop | None:
         if found is None:
             return None
         loop = found[0]
-        if not loop.chart.forced and loop.amplitude < 1e-6:  # Equilibria solve the equations too.
+        if loop.amplitude < 1e-6:  # Equilibria solve the equations too.
             return None
         if loop.excess().max() < 1.2:
             return loop

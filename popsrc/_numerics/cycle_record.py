@@ -68,9 +68,9 @@ class Cycle:
         )
 
 
-def describe(loop: Loop, start: float | None = None) -> Cycle:
-    """The record of a converged loop, which begins at the position `start`."""
-    chart, logs = loop.chart, log_multipliers(loop)
+def describe(loop: Loop, start: float | None = None, logs: Any = None) -> Cycle:
+    """The record of a converged loop, which begins at `start` and may have known `logs`."""
+    chart, logs = loop.chart, log_multipliers(loop) if logs is None else logs
     (_, lowest), (tops, highest) = loop.peaks(-1), loop.peaks(1)
     if start is None:
         start = 0.0 if chart.forced else tops[np.argmax(highest - lowest > 1e-6 * loop.amplitude)]

@@ -1,6 +1,6 @@
 """The cycle that an orbit settles on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,16 +10,15 @@ import sympy as sp
 from popsrc._errors import ComputationError, InputError
 from popsrc._model.compiled import Array
 from popsrc._model.model import Model, t
-from popsrc._numerics.charts import Chart, steps
+from popsrc._numerics.charts import Chart
 from popsrc._numerics.collocation import converge, correct
 from popsrc._numerics.coordinates import signs
 from popsrc._numerics.cycle_record import Cycle, describe, is_isolated, quietly
 from popsrc._numerics.loops import Loop
 from popsrc._numerics.trajectories import checked_start
+from popsrc._numerics.transients import MOST_TURNS, Allowance, near_returns, stretch
 
 __all__ = ["Cycle", "attracting_cycle", "forcing_period", "settle"]
-
-MOST_TURNS = 16
 
 
 @quietly()
@@ -56,7 +55,7 @@ def attracting_cycle(model: Model, start: Any) -> Cycle:
     >>> print(f"{cycle.period:.8f} {cycle.max[0]:.8f} {cycle.stability}")
     6.66328686 2.00861986 stable
     """
-    return settle(model, checked_start(model, start), 150_000)
+    return settle(model, checked_start(model, start), Allowance(100_000))
 
 
 def forcing_period(model: Model) -> float:
@@ -84,83 +83,43 @@ def forcing_period(model: Model) -> float:
     raise InputError("The periods of the model's forcing terms have no common multiple.")
 
 
-def settle(model: Model, state: Array, budget: int, sinks: Sequence[Any] = ()) -> Cycle:
-    """Follow an orbit for about `budget` steps, or until it reaches a cycle or one of `sinks`."""
+def settle(model: Model, state: Array, allowance: Allowance, sinks: Sequence[Any] = ()) -> Cycle:
+    """Follow an orbit until it reaches a cycle or one of `sinks`, or uses up the `allowance`."""
     chart = Chart.at(model, state)
     forcing = forcing_period(model) if chart.forced else 0.0
-    point, length, reach = chart.points(state), 300, np.abs(state)
+    point, length, reach = chart.points(state), 200, np.abs(state)
     if not np.all(np.isfinite(chart.rate(0, point))):
         raise InputError(f"The model is not defined at {_shown(state)}.")
-    while budget > 0:
-        times, points, at_rest = _stretch(chart, point, length, forcing)
-        budget, length, point = budget - len(times), min(length * 3 // 2, 6000), points[-1]
+    while allowance.steps > 0:
+        times, points, lost = stretch(chart, point, length, forcing)
+        allowance.steps -= len(times)
         states = chart.states(points)
-        reach = np.maximum(reach, np.abs(states).max(0))
-        scaled = states / np.where(reach > 0, reach, 1)
-        late = states[len(states) // 2 :]
-        still = np.all(np.ptp(late, axis=0) <= 1e-7 * np.abs(late).max(0) + 1e-9 * chart.scale)
-        if at_rest or still or any(np.all(np.abs(late - sink) <= 1e-3 * reach) for sink in sinks):
-            if not forcing:
-                raise ComputationError(
-                    f"The orbit from {_shown(state)} tends to an equilibrium near "
-                    f"{_shown(states[-1])}, not to a cycle. Try another start."
-                )
-        for first, last in _returns(times, scaled, forcing):
+        if lost:
+            raise ComputationError(
+                f"The orbit from {_shown(state)} escapes or meets a singularity near "
+                f"{_shown(states[-1])}, and so reaches no cycle. Try another start."
+            )
+        reach, late = np.maximum(reach, np.abs(states).max(0)), states[len(states) // 2 :]
+        still = np.all(np.ptp(late, axis=0) <= 1e-7 * np.abs(late).max(0) + 1e-8 * chart.scale)
+        sunk = any(np.all(np.abs(late - sink) <= 1e-3 * reach) for sink in sinks)
+        if (
+            len(times) <= length
+            or sunk
+            or (still and np.ptp(points[len(points) // 2 :], 0).max() < 1)
+        ):
+            raise ComputationError(
+                f"The orbit from {_shown(state)} tends to an equilibrium near "
+                f"{_shown(states[-1])}, not to a cycle. Try another start."
+            )
+        for first, last in near_returns(times, states / np.where(reach > 0, reach, 1), forcing):
+            allowance.steps -= last - first + 100  # Newton's method costs about this much.
             if cycle := _closed(chart, times, points, first, last, forcing):
                 return cycle
+        point, length = points[-1], min(length * 3 // 2, 6000)
     raise ComputationError(
         f"The orbit from {_shown(state)} did not settle on a cycle. It may be chaotic, wind round "
         "a torus, or converge very slowly. Look at its trajectory, and try starting from its end."
     )
-
-
-def _stretch(chart: Chart, point: Array, length: int, forcing: float) -> tuple[Array, Array, bool]:
-    """About `length` more steps (whole periods of any forcing), and whether the orbit stopped."""
-    times, points, escape = [0.0], [point], chart.escape()
-    floor = np.where(chart.coordinates.logarithmic, -np.inf, -escape)
-    speed = np.abs(np.linalg.eigvals(np.nan_to_num(chart.jacobian(0, point)))).max()
-    horizon = forcing or 1e14 / (speed or 1.0)
-    while len(times) < length:
-        start, solver = times[-1], None
-        limit = 20_000 if forcing else length
-        for solver in steps(chart.rate, points[-1], (0, horizon), 1e-8, limit):
-            times.append(start + solver.t)
-            points.append(solver.y)
-        finished = solver is not None and solver.status == "finished"
-        if np.any((points[-1] > escape) | (points[-1] < floor)) or not (
-            finished or (not forcing and len(times) > length)
-        ):
-            raise ComputationError(
-                f"The orbit escapes or meets a singularity near {_shown(chart.states(points[-1]))}"
-                ", and so reaches no cycle. Try another start."
-            )
-        if finished and not forcing:
-            break
-    return np.array(times), np.array(points), finished
-
-
-def _returns(times: Array, scaled: Array, forcing: float) -> Iterator[tuple[int, int]]:
-    """Pairs of steps between which the orbit nearly closes, shortest first."""
-    if forcing:
-        last = len(times) - 1
-        earlier = np.searchsorted(times, (np.arange(round(times[-1] / forcing)) - 1e-9) * forcing)
-        there = scaled[earlier]
-    else:
-        # Take the section where the orbit moves well, not where it lingers by a saddle.
-        moves = np.diff(scaled, axis=0)
-        late = len(moves) * 3 // 4
-        last = late + int(np.linalg.norm(moves[late:], axis=1).argmax())
-        side = (scaled[:last] - scaled[last]) @ moves[last]
-        earlier = np.flatnonzero((side[:-1] < 0) & (side[1:] >= 0))
-        share = side[earlier] / (side[earlier] - side[earlier + 1])
-        there, earlier = scaled[earlier] + share[:, None] * moves[earlier], earlier + (share > 0.5)
-    best = 0.03
-    for first, point in list(zip(earlier, there, strict=True))[: -MOST_TURNS - 1 : -1]:
-        extent = np.ptp(scaled[first : last + 1], axis=0).max()
-        gap = np.abs(point - scaled[last]).max() / (extent + (1e-3 if forcing else 0))
-        if gap < best:
-            best = gap / 3
-            yield int(first), last
 
 
 def _closed(

@@ -1,0 +1,233 @@
+"""Pseudo-arclength steps along a family of periodic orbits, and the events on the way."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from popsrc._model.compiled import Array
+from popsrc._numerics.charts import Chart
+from popsrc._numerics.collocation import correct, metric
+from popsrc._numerics.floquet import log_multipliers
+from popsrc._numerics.loops import MOST_INTERVALS, NODES, Loop
+
+Stop = Literal[
+    "left the range",
+    "returned to a Hopf point",
+    "returned to a period doubling",
+    "near a homoclinic orbit",
+    "grew without bound",
+    "a species vanished",
+    "a state became negative",
+    "closed on itself",
+    "not isolated",
+    "reached the bifurcation asked for",
+    "step limit",
+    "no convergence",
+]
+EVENTS = ("fold_of_cycles", "period_doubling", "torus")
+SMALLEST = 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A loop and a tangent to its family."""
+
+    loop: Loop
+    heading: Array
+
+    @cached_property
+    def tangent(self) -> Array:
+        """The tangent, of length one."""
+        return self.heading / np.sqrt(self.heading**2 @ metric(self.loop))
+
+    @cached_property
+    def normal(self) -> Array:
+        """The row that measures arclength."""
+        return self.tangent * metric(self.loop)
+
+    @property
+    def pace(self) -> float:
+        """The share of the tangent that changes the value."""
+        return self.tangent[-1] / self.loop.chart.unit
+
+    @cached_property
+    def logs(self) -> Any:
+        """The logarithms of the multipliers."""
+        return log_multipliers(self.loop)
+
+    @cached_property
+    def factors(self) -> list[Any]:
+        """For each of `EVENTS`, bounded numbers of which one vanishes there."""
+        pairs = np.add.outer(self.logs, self.logs)[np.triu_indices(len(self.logs), 1)]
+        values = [np.exp(np.clip(z.real, -50, 50) + 1j * z.imag) for z in (self.logs, pairs)]
+        critical = (values[0], -values[0], values[1])
+        return [(value - 1) / (abs(value) + 1) for value in critical]
+
+    def test(self, event: int) -> float:
+        """A number that changes sign at one of `EVENTS`."""
+        return float(np.prod(self.factors[event]).real)
+
+    def ahead(self, step: float) -> "Point | None":
+        """The point of the family this far along the tangent."""
+        found = correct(self.loop.moved(step * self.tangent), self.normal, tries=7)
+        return found and Point(*found)
+
+    def remeshed(self) -> "Point":
+        """The same point, on a better mesh if it needs one."""
+        excess = self.loop.excess()
+        if excess.max() < 1.2 and (excess.mean() > 0.5 or len(excess) < 12):
+            return self
+        cuts = self.loop.better_cuts()
+        loop, beside = self.loop.cut(cuts), self.loop.moved(1e-3 * self.tangent).cut(cuts)
+        return Point(loop, beside.vector - loop.vector).ahead(0) or self
+
+
+def from_hopf(chart: Chart, value: float, omega: float, eigenvector: Any) -> Point | None:
+    """The first small cycle beside a Hopf point at the chart's origin."""
+    durations = np.full(8, 2 * np.pi / omega / 8)
+    phases = np.exp(2j * np.pi * (np.arange(8)[:, None] + NODES) / 8)
+    ellipse = (phases[..., None] * eigenvector / np.abs(eigenvector).max()).real
+    point = Loop.of(chart, 0 * ellipse, durations, value)
+    return Point(point, Loop.of(chart, ellipse, np.ones(8)).vector).ahead(2 * SMALLEST)
+
+
+class Walk:
+    """Iterates over ``(label, point)`` along a family, until it has `stopped`.
+
+    A label is one of `EVENTS`, ``"mark"`` where the value is one of `marks`, or ``"step"``.
+    `work` is the allowance that remains, in mesh intervals corrected.
+    """
+
+    def __init__(
+        self, start: Point, bounds: Any, marks: Any = (), work: int = 40_000, longest: float = 0.1
+    ) -> None:
+        self.start, self.bounds, self.work, self.longest = start, tuple(bounds), work, longest
+        self.marks = {*marks, *bounds}
+        self.stopped: Stop = "step limit"
+
+    def __iter__(self) -> Iterator[tuple[str, Point]]:
+        point, step, (low, high) = self.start, self.longest / 8, self.bounds
+        self._shortest, self._highest = point.loop.period, point.loop.nodes.max((0, 1))
+        while self.work > 0:
+            point = point.remeshed()
+            gaps, closing = _gaps(point.loop), _gaps(point.loop.moved(1e-4 * point.tangent))
+            closing = (gaps - closing) / 1e-4
+            if reason := self._reason(point, (gaps < SMALLEST) & (closing > 0.05)):
+                self.stopped = reason
+                return
+            # Approach a Hopf point or a doubling geometrically, so as never to pass through it.
+            step = min(step, self.longest, *(0.7 * gaps / np.maximum(closing, 1e-9)))
+            after, strain = self._attempt(point, step)
+            if after is None or strain > 1:
+                if (step := step / 2.5) < 1e-6:
+                    self.stopped = "no convergence"
+                    return
+                continue
+            for label, found in self._passed(point, after, step):
+                if not low <= found.loop.value <= high:
+                    self.stopped = "left the range"
+                    return
+                yield label, found
+            point, step = after, step * min(2, 0.7 / max(strain, 0.1))
+
+    def _attempt(self, point: Point, step: float) -> tuple[Point | None, float]:
+        """The next point, and a measure of its change that should stay below 1."""
+        self.work -= len(point.loop) + 10
+        after = point.ahead(step)
+        if after is None or not np.isfinite(after.logs.real).all():
+            return None, np.inf
+        turn = np.sqrt((after.tangent - point.tangent) ** 2 @ metric(point.loop)) / 0.6
+        coarse = after.loop.excess().max() / max(point.loop.excess().max(), 1) - 1
+        swing = max(abs(after.test(k) - point.test(k)) for k in range(len(EVENTS))) / 0.5
+        return after, max(turn, coarse / 1.5, min(swing, step / 0.01))
+
+    def _passed(self, before: Point, after: Point, step: float) -> list[tuple[str, Point]]:
+        """The events and marks within one step, in order, and then its end."""
+        known: dict[float, Point] = {0.0: before, step: after}
+
+        def locate(measure: Callable[[Point], float], low: float, high: float) -> float | None:
+            def at(length: float) -> float:
+                if length not in known:
+                    self.work -= len(before.loop) + 10
+                    if (point := before.ahead(length)) is None:
+                        raise ValueError
+                    known[length] = point
+                return measure(known[length])
+
+            try:
+                return brentq(at, low, high, xtol=1e-9 * step, maxiter=30, disp=False)
+            except ValueError:
+                return None
+
+        found = []
+        for k, event in enumerate(EVENTS):
+            if _may_lie_between(k, before, after):
+                length = locate(lambda point, k=k: point.test(k), 0.0, step)  # type: ignore[misc]
+                if length in known and _is_event(k, known[length]):
+                    found.append((length, event))
+        for low, high in pairwise(sorted([0.0, step, *(length for length, _ in found)])):
+            for mark in self.marks:
+                if (known[low].loop.value - mark) * (known[high].loop.value - mark) < 0:
+                    length = locate(lambda p, m=mark: p.loop.value - m, low, high)  # type: ignore[misc]
+                    if length in known and length not in (low, high):
+                        near = known[length]
+                        exact = replace(near.loop, vector=np.append(near.loop.vector[:-1], mark))
+                        known[length] = Point(exact, near.heading)
+                        found.append((length, "mark"))
+        return [(label, known[length]) for length, label in sorted([*found, (step, "step")])]
+
+    def _reason(self, point: Point, closed: Any) -> Stop | None:
+        loop, chart = point.loop, point.loop.chart
+        tops = loop.nodes.max((0, 1))
+        self._shortest = min(self._shortest, loop.period)
+        self._highest = np.maximum(self._highest, tops)
+        stalled, slowing = abs(point.pace) < 1e-5, loop.period / self._shortest
+        fallen = chart.coordinates.logarithmic & ((self._highest - tops) * chart.scale > 6)
+        if closed.any():
+            return "returned to a Hopf point" if closed[0] else "returned to a period doubling"
+        if stalled and loop.amplitude > 0.5 and np.abs(point.factors[0]).min() < 1e-10:
+            return "not isolated"
+        if stalled and fallen.any():
+            return "a species vanished"
+        if np.any(tops > chart.escape() / 3) or (stalled and tops.max() > 1e6):
+            return "grew without bound"
+        if slowing > (200 if stalled else 1e9) or (stalled and slowing > 1.5 and _by_saddle(loop)):
+            return "near a homoclinic orbit"
+        return "no convergence" if len(loop) >= MOST_INTERVALS else None
+
+
+def _gaps(loop: Loop) -> Array:
+    """How far a loop is from being a point, and from being a shorter loop taken twice."""
+    return np.array([np.inf if loop.chart.forced else loop.amplitude, loop.repeats(2)])
+
+
+def _by_saddle(loop: Loop) -> bool:
+    """Whether Newton's method puts an equilibrium very close to the loop."""
+    rate, jacobian = loop.chart.rate(*loop.gauss), loop.chart.jacobian(*loop.gauss)
+    distances = np.abs(np.linalg.pinv(jacobian, rcond=1e-300) @ rate[..., None])[..., 0] / loop.size
+    return bool(distances.max(-1).min() < 1e-4 * loop.amplitude)
+
+
+def _may_lie_between(event: int, before: Point, after: Point) -> bool:
+    """Whether a test changes sign by more than rounding and, for a fold, the branch may turn."""
+    ends = before.test(event), after.test(event)
+    clear = max(np.abs(point.factors[event]).min(initial=1) for point in (before, after))
+    if ends[0] * ends[1] >= 0 or clear < (1e-9 if len(before.logs) == 1 else 1e-7):
+        return False
+    # A multiplier also passes 1 where two branches cross. On a very flat fold the turn is unseen.
+    return (
+        event > 0 or before.pace * after.pace < 0 or max(abs(before.pace), abs(after.pace)) < 1e-6
+    )
+
+
+def _is_event(event: int, point: Point) -> bool:
+    """Whether the test has a true zero here: no jump, and no real pair with product 1."""
+    on_circle = np.abs(point.logs.real) < 1e-4
+    turning = (np.abs(point.logs.imag) > 1e-6) & (np.abs(point.logs.imag) < np.pi - 1e-6)
+    critical = np.abs(point.factors[event]).min() < 1e-4
+    return bool(critical and np.any(on_circle & (turning == (EVENTS[event] == "torus"))))
