@@ -17,7 +17,7 @@ from subprocess import DEVNULL
 import nbformat
 from nbformat import NotebookNode
 
-from popsrc._book.contents import Book, Chapter, code_cells
+from popsrc._book.contents import PACKAGE, PACKAGED_BOOK, Book, Chapter, code_cells
 from popsrc._book.failures import error_in, warnings_in
 from popsrc._book.fingerprints import chapter_fingerprint
 from popsrc._book.settings import is_altered
@@ -129,7 +129,10 @@ def _environment(folder: Path) -> dict[str, str]:
     kernel.parent.mkdir(parents=True)
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     kernel.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
+    # In a clone, chapters must import the popsrc that was fingerprinted, not another one installed.
+    paths = ["" if PACKAGED_BOOK.is_dir() else str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
     return os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, paths)),
         "JUPYTER_PATH": str(folder),
         "IPYTHONDIR": str(folder),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
