@@ -38,7 +38,9 @@ class Output:
 def rich_text(text: str) -> str:
     """Escape `text` for HTML, and mark what stands between dollar signs as maths."""
     escaped = html.escape(" ".join(text.split()), quote=False)
-    return re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', escaped)
+    # Punctuation stays inside the span, so that a line never begins with it.
+    maths = r'<span class="math" style="white-space:nowrap">\\(\1\\)\2</span>'
+    return re.sub(r"\$([^$]+)\$([.,;:]?)", maths, escaped)
 
 
 def describe(value: Any) -> str:
