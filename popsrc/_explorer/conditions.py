@@ -42,9 +42,9 @@ def truth(model: Model, condition: Any) -> bool | None:
             low, high = (sp.S(f"{end:.13g}", rational=True) for end in sampled_bounds(value))
             values |= {infimum(parameter): low, supremum(parameter): high, parameter: sp.nan}
     try:
-        sides = [side.xreplace(values) for side in condition.args]
-        real = all(part.is_real for side in sides for part in (side, *side.atoms(sp.Pow, sp.log)))
-        gap = (sides[0] - sides[1]).evalf(40, chop=True)
+        pieces = [*condition.args, *condition.atoms(sp.Pow, sp.log)]
+        real = all(piece.xreplace(values).is_real for piece in pieces)
+        gap = (condition.lhs - condition.rhs).xreplace(values).evalf(40, chop=True)
         return bool(condition.func(gap, 0)) if real else None
     except (TypeError, ValueError):  # Max and Min refuse what is not real.
         return None

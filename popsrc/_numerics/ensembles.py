@@ -24,8 +24,8 @@ from popsrc._numerics.trajectories import (
     trajectory,
 )
 
-# Starts are stepped in batches whose stages fit the processor's cache.
-BATCH = 2048
+# Large enough to hide the cost of a NumPy call, and small enough to bound the memory.
+BATCH = 12_000
 
 
 @dataclass(frozen=True, eq=False)

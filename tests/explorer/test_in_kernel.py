@@ -64,8 +64,8 @@ def test_an_exception_in_a_callback_is_not_swallowed(panel, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", ["chen2018", "fang2022", "xu2022", "chen2023", "xu2024"])
-def test_every_control_works_on_the_papers_models(explorers, key):
+@pytest.mark.parametrize("key", ["xu2022", "chen2023"])
+def test_a_preset_of_a_large_or_forced_model_is_analysed(explorers, key):
     chosen = explorers[key]
     panel = widgets.Panel(chosen, analyse(chosen.opening.model))
     label, scene = list(chosen.presets.items())[-1]

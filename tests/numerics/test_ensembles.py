@@ -30,7 +30,7 @@ def test_each_start_has_its_own_steps():
 
 
 def test_more_starts_than_a_batch_keep_their_order():
-    starts = np.linspace(-1, 1, 5001)[:, None]
+    starts = np.linspace(-1, 1, 25_001)[:, None]
     assert ensemble(Model({x: -x}), starts, 2).final == pytest.approx(starts * np.exp(-2), rel=1e-8)
 
 

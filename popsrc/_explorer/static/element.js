@@ -11,6 +11,11 @@ function readNumber(text) {
   return Number.isFinite(value) ? value : NaN;
 }
 
+/** Change a text only if it differs, which spares the browser a layout and a listener a repeat. */
+function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 class Explorer extends HTMLElement {
   part = (name) => this.querySelector(`.px-${name}`);
 
@@ -28,11 +33,13 @@ class Explorer extends HTMLElement {
     for (const [i, span] of specification.sliders) this.rows[i] = this.addRow(i, span);
     this.connectTools();
     this.toggleAttribute("ready", true);
+    this.width = this.part("series").clientWidth;
     this.load(0);
-    // Drawing changes the height, which must not happen while the observer is being told.
-    new ResizeObserver(() => {
-      if (this.clientWidth !== this.drawnWidth) requestAnimationFrame(() => this.draw());
-    }).observe(this);
+    new ResizeObserver(([{ target }]) => {
+      // Drawing changes the height, which must not happen while the observer is being told.
+      if (target.clientWidth !== this.width) requestAnimationFrame(() => this.draw());
+      this.width = target.clientWidth;
+    }).observe(this.part("series"));
   }
 
   addRow(i, span) {
@@ -198,19 +205,20 @@ class Explorer extends HTMLElement {
     this.values.forEach(({ level, text, wave }, i) => {
       const row = this.rows[i];
       if (!row) return others.push(`${parameters[i].name} = ${text} ${wave?.text ?? ""}`.trim());
-      [row.range.value, row.box.value, row.wave.textContent] = [level, text, wave?.text ?? ""];
+      [row.range.value, row.box.value] = [level, text];
+      write(row.wave, wave?.text ?? "");
       row.range.setAttribute("aria-valuetext", `${text} ${wave?.text ?? ""}`);
     });
-    this.part("others").textContent = others.map((text) => text.replaceAll(" ", "\u00a0")).join(", ");
+    write(this.part("others"), others.map((text) => text.replaceAll(" ", "\u00a0")).join(", "));
     this.part("until").value = shortNumber(this.until);
     this.querySelectorAll("[aria-invalid]").forEach((box) => box.removeAttribute("aria-invalid"));
     this.presets.forEach((button, i) => button.setAttribute("aria-pressed", this.scene === i + 1));
     this.conditions.forEach((condition, i) => {
       const item = this.part("conditions").children[i];
       item.dataset.truth = condition(this.values);
-      item.lastElementChild.textContent = words[item.dataset.truth];
+      write(item.lastElementChild, words[item.dataset.truth]);
     });
-    this.part("message").textContent = this.trouble();
+    write(this.part("message"), this.trouble());
     this.draw();
   }
 
@@ -231,8 +239,7 @@ class Explorer extends HTMLElement {
 
   draw() {
     const { states } = this.specification;
-    const [panels, width] = [[...this.part("series").children], this.part("series").clientWidth];
-    this.drawnWidth = this.clientWidth;
+    const [panels, width] = [[...this.part("series").children], this.width];
     const side = Math.min(Math.max(0.85 * width, 240), 340);
     const panelHeight = Math.max((side + (states.length > 2 ? 30 : 0) - 28) / states.length, 72);
     panels.forEach((svg, i) => {
@@ -257,7 +264,8 @@ class Explorer extends HTMLElement {
         stroke-dasharray="${NULLCLINE_DASHES[axis]}"/></svg><i>${escapeText(name)}</i>′&nbsp;=&nbsp;0`,
     );
     const hint = `Click to start a solution${states.length > 2 ? " (other states as in the box)" : ""}.`;
-    this.part("key").innerHTML = hint + (planar ? keys.join("") : "");
+    const key = hint + (planar ? keys.join("") : "");
+    if (key !== this.key) this.part("key").innerHTML = this.key = key;
   }
 }
 

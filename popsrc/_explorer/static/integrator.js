@@ -11,7 +11,11 @@ const WEIGHTS = [
   [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
 ];
 const ERRORS = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
-const TOLERANCE = 1e-7;
+const BULGES = [
+  -12715105075 / 11282082432, 0, 87487479700 / 32700410799, -10690763975 / 1880347072,
+  701980252875 / 199316789632, -1453857185 / 822651844, 69997945 / 29380423,
+];
+const TOLERANCE = 3e-7;
 const STEP_BUDGET = 10000;
 const UNBOUNDED = 1e100;
 
@@ -42,6 +46,12 @@ function compileSystem(specification) {
       autonomous: !waves.length && !specification.timeInEquations,
     };
   };
+}
+
+function combine(weights, stages, i) {
+  let sum = 0;
+  for (let j = 0; j < weights.length; j++) sum += weights[j] * stages[j][i];
+  return sum;
 }
 
 /** Returns `{ t, states, stopped }`: a row for each state, and why the run ended early if it did. */
@@ -80,23 +90,17 @@ function integrate(system, start, until) {
     if (t + h === t) return stop("it blows up or meets a singularity");
     h = Math.min(h, until / 50, until - t);
     for (let stage = 1; stage < 7; stage++) {
-      for (let i = 0; i < n; i++) {
-        let slope = 0;
-        for (let j = 0; j < stage; j++) slope += WEIGHTS[stage][j] * k[j][i];
-        next[i] = z[i] + h * slope;
-      }
+      for (let i = 0; i < n; i++) next[i] = z[i] + h * combine(WEIGHTS[stage], k, i);
       evaluate(t + NODES[stage] * h, next, k[stage]);
     }
     let error = 0;
     for (let i = 0; i < n; i++) {
-      let slope = 0;
-      for (let j = 0; j < 7; j++) slope += ERRORS[j] * k[j][i];
       const size = logs[i] ? 1 : floor + Math.max(Math.abs(z[i]), Math.abs(next[i]));
-      error = Math.max(error, Math.abs(h * slope) / (TOLERANCE * size));
+      error = Math.max(error, Math.abs(h * combine(ERRORS, k, i)) / (TOLERANCE * size));
     }
     if (error <= 1) {
-      // Cubic interpolation fills a long step, so that curves look smooth.
-      const pieces = steps < 1000 ? 3 : 1;
+      // The method's interpolant of order 4 fills a step, so that curves look smooth.
+      const pieces = steps < 300 ? 4 : steps < 1500 ? 2 : 1;
       const end = h === until - t ? until : t + h;
       for (let piece = 1; piece <= pieces; piece++) {
         const s = piece / pieces;
@@ -104,7 +108,8 @@ function integrate(system, start, until) {
         for (let i = 0; i < n; i++) {
           const rise = z[i] === -Infinity ? 0 : next[i] - z[i];
           const bend = (1 - s) * (h * k[0][i] - rise) - s * (h * k[6][i] - rise);
-          const value = z[i] + s * (rise + (1 - s) * bend);
+          const bulge = s < 1 ? s * (1 - s) * h * combine(BULGES, k, i) : 0;
+          const value = z[i] + s * (rise + (1 - s) * (bend + bulge));
           run.states[i].push(logs[i] ? Math.exp(value) : value);
         }
       }

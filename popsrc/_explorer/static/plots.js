@@ -44,6 +44,13 @@ class Frame {
 
   /** Fill `svg` with the axes and, clipped to them, `content`. An axis without a name is bare. */
   draw(svg, xName, yName, content) {
+    const layout = String([this.w, this.h, this.xRange, this.yRange, xName, yName]);
+    if (svg.layout !== layout) this.drawAxes(svg, xName, yName);
+    svg.layout = layout;
+    svg.querySelector("svg").innerHTML = content;
+  }
+
+  drawAxes(svg, xName, yName) {
     const { w, h } = this;
     const ticks = ([low, high], count) => {
       const step = roundStep((high - low) / Math.max(count, 2));
@@ -66,21 +73,31 @@ class Frame {
     svg.innerHTML = `<g transform="translate(${MARGIN.left} ${MARGIN.top})">
       <rect class="px-ground" width="${w}" height="${h}"/><path class="px-grid" d="${grid.join("")}"/>
       ${labels.join("")}
-      <svg class="px-clip" x="-4" y="-4" width="${w + 8}" height="${h + 8}" viewBox="${box}">${content}</svg>
+      <svg x="-4" y="-4" width="${w + 8}" height="${h + 8}" viewBox="${box}"></svg>
     </g>`;
   }
 
-  /** The pixels of a curve, less those too close to the last to matter. */
+  /** The pixels of a curve, less those that lie almost on a straight line with their neighbours. */
   pixels(xs, ys) {
     const near = (position) => Math.max(-1e4, Math.min(1e4, position));
-    const points = [];
-    for (let i = 0, lastX = NaN, lastY = NaN; i < xs.length; i++) {
+    let [lastX, lastY] = [near(this.x(xs[0])), near(this.y(ys[0]))];
+    let [fromX, fromY, dx, dy, reach] = [lastX, lastY, 0, 0, 0];
+    const points = [[lastX, lastY]];
+    for (let i = 1; i < xs.length; i++) {
       const x = near(this.x(xs[i]));
       const y = near(this.y(ys[i]));
-      if (Math.abs(x - lastX) + Math.abs(y - lastY) < 2 && i < xs.length - 1) continue;
-      points.push([(lastX = x), (lastY = y)]);
+      const aside = Math.abs((x - fromX) * dy - (y - fromY) * dx);
+      if (aside > 0.4 || (x - fromX) * dx + (y - fromY) * dy < reach - 0.4) {
+        points.push([(fromX = lastX), (fromY = lastY)]);
+        reach = dx = dy = 0;
+      }
+      const length = Math.sqrt((x - fromX) ** 2 + (y - fromY) ** 2);
+      if (!reach && length > 0.4) [dx, dy] = [(x - fromX) / length, (y - fromY) / length];
+      if (length > 0.4) reach = Math.max(reach, length);
+      lastX = x;
+      lastY = y;
     }
-    return points;
+    return [...points, [lastX, lastY]];
   }
 }
 
@@ -97,9 +114,11 @@ function orbit(frame, run, [across, up], index) {
   let arrow = "";
   for (let i = 1, length = 0; i < points.length && !arrow; i++) {
     const [[x0, y0], [x, y]] = [points[i - 1], points[i]];
-    if (frame.holds(x, y)) length += Math.hypot(x - x0, y - y0);
-    if (length < 32) continue;
-    const place = `translate(${x} ${y}) rotate(${(Math.atan2(y - y0, x - x0) * 180) / Math.PI})`;
+    const [piece, before] = [Math.hypot(x - x0, y - y0), length];
+    if (frame.holds(x0, y0) || frame.holds(x, y)) length += piece;
+    if (length <= 32) continue;
+    const turn = (Math.atan2(y - y0, x - x0) * 180) / Math.PI;
+    const place = `translate(${x0} ${y0}) rotate(${turn}) translate(${32 - before})`;
     arrow = `<path class="px-solid" transform="${place}" d="M3 0l-9 4v-8z"/>`;
   }
   const end = run.stopped ? "" : mark(points.at(-1), "px-solid");
