@@ -9,6 +9,9 @@ from matplotlib.axes import Axes
 
 from popsrc._model.compiled import Array
 from popsrc._model.model import Name, find
+from popsrc._numerics.bifurcation_curves import Curves
+from popsrc._numerics.branches import Diagram
+from popsrc._numerics.cycle_branches import CycleBranch
 from popsrc.figures._style import (
     BLACK,
     BLUE,
@@ -46,13 +49,15 @@ _LINES = {
 }
 
 
-def bifurcation_diagram(ax: Axes, diagram: Any, state: Name, *, cycles: Iterable[Any] = ()) -> None:
+def bifurcation_diagram(
+    ax: Axes, diagram: Diagram, state: Name, *, cycles: Iterable[CycleBranch] = ()
+) -> None:
     """Draw one state along the branches from `continue_equilibria`: solid where they are stable.
 
     Each branch in `cycles`, from `continue_cycles`, is drawn as its least and greatest values.
     """
     symbol = find(state, diagram.variables, "state")
-    row, name = diagram.variables.index(symbol), str(diagram.parameter)
+    row, name = diagram.variables.index(symbol), diagram.parameter
     for branch in diagram.branches:
         kinds = [
             f"{'stable' if s else 'unstable'} equilibrium" for s in _on_segments(branch.stable)
@@ -60,13 +65,13 @@ def bifurcation_diagram(ax: Axes, diagram: Any, state: Name, *, cycles: Iterable
         _stretches(ax, np.array([branch.values, branch.states[row]]), kinds)
     for point in diagram.bifurcations:
         _mark(ax, point.type, point.parameters[name], point.state[row])
-    for branch in cycles:
-        stable = _on_segments([cycle.stability == "stable" for cycle in branch.cycles])
+    for family in cycles:
+        stable = _on_segments([cycle.stability == "stable" for cycle in family.cycles])
         kinds = [f"{'stable' if s else 'unstable'} cycle" for s in stable]
-        for extremes in np.array([(c.min[row], c.max[row]) for c in branch.cycles]).T:
-            _stretches(ax, np.array([branch.values, extremes]), kinds)
-            for point in branch.bifurcations:
-                nearest = np.argmin(np.abs(np.array(branch.values) - point.parameters[name]))
+        for extremes in np.array([(c.min[row], c.max[row]) for c in family.cycles]).T:
+            _stretches(ax, np.array([family.values, extremes]), kinds)
+            for point in family.bifurcations:
+                nearest = np.argmin(np.abs(family.values - point.parameters[name]))
                 if point.type != "hopf":
                     _mark(ax, point.type, point.parameters[name], extremes[nearest])
     ax.set(xlabel=maths(diagram.parameter), ylabel=maths(symbol))
@@ -74,7 +79,7 @@ def bifurcation_diagram(ax: Axes, diagram: Any, state: Name, *, cycles: Iterable
     legend(ax)
 
 
-def bifurcation_plane(ax: Axes, curves: Any) -> None:
+def bifurcation_plane(ax: Axes, curves: Curves) -> None:
     """Draw the curves from `continue_bifurcations`, with Hopf curves split by the sign of l1."""
     for curve in curves.curves:
         count = curve.values.shape[1] - 1
@@ -85,7 +90,7 @@ def bifurcation_plane(ax: Axes, curves: Any) -> None:
             kinds = [names[sign] for sign in np.sign(l1[1:] + l1[:-1])]
         _stretches(ax, curve.values, kinds)
     for point in curves.bifurcations:
-        _mark(ax, point.type, *(point.parameters[str(p)] for p in curves.parameters))
+        _mark(ax, point.type, *(point.parameters[p] for p in curves.parameters))
     ax.set(xlabel=maths(curves.parameters[0]), ylabel=maths(curves.parameters[1]))
     ax.margins(x=0)
     legend(ax)
@@ -104,7 +109,10 @@ def _stretches(ax: Axes, points: Array, kinds: list[str]) -> None:
         last = first + len(list(segments))
         colour, dashes, width = _LINES[kind]
         stretch = points[:, first : last + 1]
-        ax.plot(*stretch, label=kind, color=colour, linestyle=dashes, linewidth=width)
+        (line,) = ax.plot(*stretch, label=kind, color=colour, linestyle=dashes, linewidth=width)
+        if kind == "unstable equilibrium":
+            # Branches that coincide in this view would fill each other's gaps, and look stable.
+            line.set(gapcolor="white", zorder=1.9)
         first = last
 
 

@@ -11,6 +11,7 @@ from popsrc._algebra.records import Equilibrium
 from popsrc._errors import InputError
 from popsrc._model.compiled import Array
 from popsrc._model.model import Model, find, is_autonomous, numeric, parameter_vector
+from popsrc._numerics.cycle_record import Cycle
 from popsrc._numerics.trajectories import Trajectory
 from popsrc.figures._series import checked_labels
 from popsrc.figures._style import (
@@ -41,7 +42,7 @@ def phase_portrait(
     *,
     trajectories: Iterable[Trajectory] = (),
     equilibria: Iterable[Equilibrium] = (),
-    cycles: Iterable[Any] = (),
+    cycles: Iterable[Cycle] = (),
     labels: Sequence[str] | None = None,
 ) -> None:
     """Draw trajectories, equilibria and cycles in the plane of two states.

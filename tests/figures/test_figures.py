@@ -7,10 +7,21 @@ import pytest
 import sympy as sp
 from PIL import Image
 
-from popsrc import InputError, Model, basins, figures, trajectory
+from popsrc import (
+    InputError,
+    Model,
+    basins,
+    continue_bifurcations,
+    continue_cycles,
+    continue_equilibria,
+    figures,
+    trajectory,
+)
 from popsrc._algebra.records import Equilibrium
 
-x, y, mu = sp.symbols("x y mu")
+x, y, mu, nu = sp.symbols("x y mu nu")
+GROWTH = mu + nu * (x**2 + y**2) - (x**2 + y**2) ** 2
+BAUTIN = Model({x: GROWTH * x - y, y: GROWTH * y + x}).at(mu=0.1, nu=1)
 PLANAR = Model({x: x * (1 - x - y), y: y * (2 * x - 1) / (y - 0.77)})
 DECAY = Model({x: -x, mu: -2 * mu})
 
@@ -85,3 +96,25 @@ def test_basin_map_shows_undecided_starts_as_such():
     figures.basin_map(ax, basins(model, grid, [(0, 0), (1, 0)], 50), x, y, labels=["dies", "lives"])
     assert ax.collections[0].get_array().tolist() == [[0, 2, 1], [0, 2, 1]]
     assert [text.get_text() for text in ax.get_legend().texts] == ["dies", "lives", "undecided"]
+
+
+@pytest.mark.slow
+def test_bifurcation_diagram_changes_style_where_stability_changes():
+    diagram = continue_equilibria(BAUTIN, mu, (-0.5, 0.5), real=True)
+    cycles = continue_cycles(BAUTIN, diagram.bifurcations[0], (-0.5, 0.5))
+    _, ax = figures.subplots()
+    figures.bifurcation_diagram(ax, diagram, x, cycles=[cycles])
+    assert np.vstack(lines(ax, "stable equilibrium"))[:, 0].max() == pytest.approx(0, abs=1e-8)
+    assert np.abs(np.vstack(lines(ax, "stable cycle"))[:, 1]).min() == pytest.approx(0.5**0.5, 1e-3)
+    folds = np.vstack(lines(ax, "fold of cycles"))
+    assert np.abs(folds) == pytest.approx(np.array([[0.25, 0.5**0.5]] * 2), rel=1e-3)
+
+
+@pytest.mark.slow
+def test_a_hopf_curve_changes_style_at_the_bautin_point():
+    _, ax = figures.subplots()
+    curves = continue_bifurcations(BAUTIN, {mu: (-1, 1), nu: (-1, 1)}, real=True)
+    figures.bifurcation_plane(ax, curves)
+    assert np.vstack(lines(ax, "supercritical Hopf"))[:, 1].max() == pytest.approx(0, abs=1e-6)
+    assert np.vstack(lines(ax, "subcritical Hopf"))[:, 1].min() == pytest.approx(0, abs=1e-6)
+    assert lines(ax, "Bautin point")[0][0] == pytest.approx([0, 0], abs=1e-6)
