@@ -1,3 +1,13 @@
+// Move punctuation into the formula before it, so that no line begins with a comma.
+for (const formula of document.querySelectorAll("span.math")) {
+  const next = formula.nextSibling;
+  const marks = next?.nodeType === Node.TEXT_NODE && next.data.match(/^[,.;:?)]+/);
+  if (marks) {
+    next.splitText(marks[0].length);
+    formula.append(next);
+  }
+}
+
 // Open the folds around the target of a link, and keep it in view while the maths is typeset.
 (() => {
   function reveal() {
