@@ -12,6 +12,9 @@ from popsrc._errors import InputError
 from popsrc._model.model import Model, is_autonomous, require_ode, require_values, t
 from popsrc._numerics.bifurcation_curves import continue_bifurcations
 from popsrc._numerics.branches import continue_equilibria
+from popsrc._numerics.cycle_branches import CycleBranch
+from popsrc._numerics.cycle_diagram import cycle_branches
+from popsrc._numerics.cycle_search import search_cycles
 from popsrc._numerics.cycles import forcing_period
 from popsrc._numerics.region import intervals
 from popsrc._numerics.trajectories import checked_start
@@ -73,8 +76,6 @@ def analyse(
     progress.info("Finding equilibria")
     result = Analysis(model, find_equilibria(model, real), ranges=ranges)
     if cycles and _may_have_cycles(model):
-        from popsrc._numerics.cycle_search import search_cycles
-
         progress.info("Searching for cycles")
         known = result.equilibria if is_autonomous(model) else ()
         result = replace(result, cycles=search_cycles(model, known, real=real, starts=starts))
@@ -99,10 +100,8 @@ def _with_bifurcations(result: Analysis, cycles: bool, real: bool) -> Analysis:
         return replace(result, curves=curves, bifurcations=curves.bifurcations)
     progress.info(f"Following equilibria along {name}")
     diagram = continue_equilibria(model, name, ends, real=real)
-    branches = ()
+    branches: tuple[CycleBranch, ...] = ()
     if cycles:
-        from popsrc._numerics.cycle_diagram import cycle_branches
-
         branches = cycle_branches(model, diagram, ends, real=real, progress=progress.info)
     points = [*diagram.bifurcations]
     points += [p for branch in branches for p in branch.bifurcations if p.type != "hopf"]
@@ -114,10 +113,12 @@ def _notes(result: Analysis, cycles: bool, real: bool) -> Iterator[str]:
     if not is_autonomous(result.model):
         yield "The model depends on time, so an equilibrium is a state at rest at all times."
     elif not (real or result.equilibria.points or result.equilibria.continua):
-        yield "Only non-negative states were admitted. If states may be negative, add --real."
+        yield "Only non-negative states were admitted. If states may be negative, use --real."
     if cycles and not _may_have_cycles(result.model):
         yield "No cycles were searched for, since the dependence on time is not periodic."
     elif cycles and not result.cycles:
-        yield "No cycle was found at these parameter values, which does not prove there is none."
+        yield "No isolated cycle was found at these values, which does not prove there is none."
+    if any(branch.stopped in ("step limit", "no convergence") for branch in result.cycle_branches):
+        yield "A branch of cycles is unfinished, so bifurcations may be missing. Narrow the range."
     if cycles and result.curves:
         yield "Bifurcations of cycles are followed along one varied parameter, not two."

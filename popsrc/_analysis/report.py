@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from popsrc._algebra.records import Equilibrium
+from popsrc._model.compiled import Array
 from popsrc._model.model import is_autonomous
 from popsrc._notebook import Output, rich_text, table
 from popsrc._numerics.bifurcations import Bifurcation
@@ -65,7 +66,7 @@ def _equilibria(analysis: "Analysis") -> Iterator[Section]:
     for number, point in enumerate(found, start=1):
         cells: list[Any] = list(point.state)
         for k, value in enumerate(point.exact or ()):
-            if value.is_Rational and len(str(value)) <= 9:
+            if value.is_Rational and len(str(value)) <= (9 if value.is_Integer else 5):
                 cells[k] = value
             elif not value.has(sp.CRootOf) and len(str(value)) <= _LONGEST_EXACT:
                 roots.append([f"E{number}", model.states[k], value])
@@ -117,19 +118,27 @@ def _bifurcations(analysis: "Analysis") -> Iterator[Section]:
         rows.append([_name(point.type), *values, *point.state, _details(point)])
     title = "Points of codimension 2" if analysis.curves else f"Bifurcations for {where}"
     yield f"{title}: {len(rows) - 1 or 'none found'}", rows
+    rows = [["", *varied, "period", "end"]]
+    for number, branch in enumerate(analysis.cycle_branches, start=1):
+        periods = [cycle.period for cycle in branch.cycles]
+        rows.append([f"B{number}", _span(branch.values), _span(periods), branch.stopped])
+    if rows[1:]:
+        yield f"Branches of cycles: {len(rows) - 1}", rows
 
 
 def _name(kind: str) -> str:
     return _NAMES.get(kind, kind.replace("_", " "))
 
 
-def _span(values: Sequence[float]) -> str:
+def _span(values: Sequence[float] | Array) -> str:
     low, high = plain(float(min(values))), plain(float(max(values)))
     return low if low == high else f"{low} to {high}"
 
 
 def _details(point: Bifurcation) -> str:
     numbers = {"omega": point.omega, "l1": point.l1, "l2": point.l2, "period": point.period}
+    if point.type == "bautin":  # where l1 is zero, but for rounding
+        del numbers["l1"]
     parts = [f"{name} = {value:.6g}" for name, value in numbers.items() if value is not None]
     if point.type == "hopf" and point.l1 and np.isfinite(point.l1):
         parts.insert(0, "supercritical" if point.l1 < 0 else "subcritical")

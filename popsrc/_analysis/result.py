@@ -11,6 +11,7 @@ from popsrc._model.model import Model
 from popsrc._numerics.bifurcation_curves import Curves
 from popsrc._numerics.bifurcations import Bifurcation
 from popsrc._numerics.branches import Diagram
+from popsrc._numerics.cycle_branches import CycleBranch
 from popsrc._numerics.cycle_record import Cycle
 
 
@@ -38,7 +39,7 @@ class Analysis:
     bifurcations: tuple[Bifurcation, ...] = ()
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     diagram: Diagram | None = None
-    cycle_branches: tuple[Any, ...] = ()
+    cycle_branches: tuple[CycleBranch, ...] = ()
     curves: Curves | None = None
     notes: tuple[str, ...] = ()
 

@@ -66,6 +66,7 @@ def _work(folder: str) -> None:
     if _COUNTS_PROCESSOR_TIME:
         signal.signal(signal.SIGPROF, signal.SIG_DFL)  # which ends the process
         signal.setitimer(signal.ITIMER_PROF, seconds)
+    outcome: tuple[object, Exception | None]
     try:
         outcome = function(), None
     except Exception as error:

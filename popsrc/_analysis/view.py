@@ -9,6 +9,7 @@ import sympy as sp
 
 from popsrc._analysis.result import Analysis
 from popsrc._errors import ComputationError, InputError
+from popsrc._model.model import is_autonomous
 from popsrc._model.ode_reader import ModelFile
 from popsrc._numerics.trajectories import Trajectory, trajectory
 
@@ -29,6 +30,8 @@ class View:
 def view(analysis: Analysis, file: ModelFile, real: bool) -> View:
     """Frame the equilibria, the cycles and the file's start."""
     model, own = analysis.model, [list(file.start)] if file.start else []
+    if not is_autonomous(model):  # A time series shows a cycle only if a solution starts on it.
+        own += [list(cycle.state) for cycle in analysis.cycles if cycle.stability == "stable"]
     marks = [point.state for point in analysis.equilibria] + own
     marks += [extreme for cycle in analysis.cycles for extreme in (cycle.min, cycle.max)]
     points = np.array(marks, dtype=float).reshape(-1, len(model.states))

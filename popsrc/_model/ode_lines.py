@@ -154,5 +154,6 @@ def _items(text: str) -> Iterator[tuple[str, str]]:
                 "0.5; otherwise write name=value, with no separator between thousands."
             )
         if not re.fullmatch(NAME, name) or (equals and not value):
-            raise InputError(f"Cannot read {item[:40]!r}. Write name=value, as in a=0.5.")
+            encoding = "" if item.isascii() else " If it looks garbled, save the file as UTF-8."
+            raise InputError(f"Cannot read {item[:40]!r}. Write name=value, as in a=0.5.{encoding}")
         yield name, value or "0"
