@@ -13,7 +13,7 @@ from popsrc._model.model import Model, Name
 from popsrc._numerics.arc_zeros import zeros
 from popsrc._numerics.arclength import Arc, Point, System, trace
 from popsrc._numerics.bifurcations import Bifurcation, BifurcationType
-from popsrc._numerics.multistart import find_roots, weakest_direction
+from popsrc._numerics.multistart import find_roots, weakest_direction, with_exact_zeros
 from popsrc._numerics.region import Interval, Region, intervals
 from popsrc._numerics.vector_field import Mask, VectorField
 
@@ -93,14 +93,15 @@ def trace_branches(
     field: VectorField, interval: Interval, real: bool, starts: int
 ) -> tuple[Array, Region, list[tuple[Arc, list[Event]]]]:
     """The roots found, their region, and each branch with its bifurcations."""
-    if weakest_direction(field, field.probes)[0].max() < 1e-13:
+    values = interval.spread((np.arange(starts)[None] + 0.382) / starts)
+    roots = find_roots(field, values, real=real)
+    inner = np.hstack([field.probes, roots[:, roots.all(axis=0)]])
+    if roots.size and weakest_direction(field, inner)[0].max() < 1e-13:
         raise ComputationError(
             "No equilibrium is isolated: a total is conserved, or a state affects no rate. "
             "Try eliminating one state, for instance by writing R = N - S - I."
         )
-    roots = find_roots(
-        field, interval.spread((np.arange(starts)[None] + 0.382) / starts), real=real
-    )
+    roots = with_exact_zeros(field, roots)
     seeds = samples = roots[:, weakest_direction(field, roots)[0] > 1e-10].T
     region = Region(field, [interval], seeds, real)
     arcs: list[tuple[Arc, list[Event]]] = []
@@ -109,6 +110,8 @@ def trace_branches(
         seed, seeds = seeds[0], seeds[1:]
         system = _system(region, field.invariant_face(seed[:-1] == 0))
         start = system.start(seed)
+        if start and any(known.covers(start.position[None])[0] for known, _ in arcs):
+            continue
         points = trace(system, start, region.holds) if start else []
         if len(points) < 3:
             failures += 1
@@ -123,9 +126,7 @@ def trace_branches(
         seeds = seeds[~arc.covers(seeds)]
         for length, kind, position in events:
             if kind == "branch_point":
-                for beside in _switch(region, position, arc(length)):
-                    if not any(known.covers(beside[None])[0] for known, _ in arcs):
-                        seeds = np.vstack([seeds, beside])
+                seeds = np.vstack([seeds, *_switch(region, position, arc(length))])
     return samples, region, arcs
 
 

@@ -10,8 +10,10 @@ from popsrc._numerics.multistart import (
     distinct,
     find_roots,
     is_root,
+    residuals,
     sensitivities,
     weakest_direction,
+    with_exact_zeros,
 )
 from popsrc._numerics.vector_field import Mask, VectorField
 
@@ -30,7 +32,7 @@ def search_equilibria(model: Model, *, real: bool = False) -> Equilibria:
     continua = tuple(
         _continuum(model, face) for face in faces if (faces <= face).all(axis=1).sum() == 1
     )
-    roots = distinct(_with_exact_zeros(field, roots))
+    roots = distinct(with_exact_zeros(field, roots))
     points = [
         _linearised(field, root) for root in _merged(field, roots[:, ~_can_slide(field, roots)])
     ]
@@ -69,24 +71,16 @@ def _continuum(model: Model, face: Mask) -> Continuum:
     return Continuum((*zeros, *(rate for rate in rates if rate != 0)))
 
 
-def _with_exact_zeros(field: VectorField, roots: Array) -> Array:
-    """Zero each state that rounding error cannot tell from zero."""
-    for row in np.eye(field.n)[..., None]:
-        zeroed = roots * (1 - row)
-        same = is_root(field, zeroed) & is_root(field, roots * (1 - 0.382 * row))
-        roots = np.where(same, zeroed, roots)
-    return roots
-
-
 def _merged(field: VectorField, roots: Array) -> list[Array]:
-    """One root from each cluster. A multiple root is a blur, of which the middle is taken."""
+    """The best root of each cluster. Two roots are one if a point between them is a root too."""
     merged = []
     while roots.size:
         first = roots[:, :1]
         same = (abs(roots - first) <= 0.02 * abs(first)).all(axis=0)
         same[same] = is_root(field, first + 0.382 * (roots[:, same] - first))
         same[0] = True
-        merged.append(np.median(roots[:, same], axis=1))
+        cluster = roots[:, same]
+        merged.append(cluster[:, residuals(field, cluster).argmin()])
         roots = roots[:, ~same]
     return merged
 
@@ -94,10 +88,10 @@ def _merged(field: VectorField, roots: Array) -> list[Array]:
 def _linearised(field: VectorField, root: Array) -> Equilibrium:
     """Classify a root. Real parts no larger than their own error count as zero."""
     eigenvalues = field.eigenvalues(root)
-    gain, direction = weakest_direction(field, root[:, None])
-    blur = 1e-13 + 1e-14 / max(gain[0], 1e-8) * direction[:, 0]
-    errors = abs(field.eigenvalues(root * (1 + blur)).real - eigenvalues.real)
-    errors += 1e-14 * abs(eigenvalues).max()
+    _, gains, directions = np.linalg.svd(np.vstack([sensitivities(field, root[:, None])[0], np.diag(root == 0)]))
+    blurs = 1e-13 + 1e-14 * directions / np.maximum(gains, 1e-10)[:, None]
+    shifts = [abs(field.eigenvalues(root * (1 + blur)).real - eigenvalues.real) for blur in blurs]
+    errors = np.max(shifts, axis=0) + 1e-14 * abs(eigenvalues).max()
     eigenvalues.real[abs(eigenvalues.real) <= errors] = 0
     stability: Stability = "stable" if (eigenvalues.real < 0).all() else "non-hyperbolic"
     if (eigenvalues.real > 0).any():

@@ -70,13 +70,27 @@ def sensitivities(field: VectorField, positions: Array) -> Array:
     return np.nan_to_num(responses / sizes[:, None]).transpose(2, 0, 1)
 
 
-def is_root(field: VectorField, positions: Array) -> Mask:
-    """Whether every rate vanishes to within rounding error."""
+def residuals(field: VectorField, positions: Array) -> Array:
+    """The largest rate at each position, as a share of its terms."""
     rates, _, sizes = _relative(field, positions)
     # Beside a 0/0 the terms are so large that any rate would look small, but not a little way off.
     shake = 1 + 1e-5 * np.sin(np.arange(1, len(positions) + 1) ** 2)[:, None]
     sizes = np.minimum(sizes, _relative(field, positions * shake)[2])
-    return (abs(rates) <= ROUNDING * sizes).all(axis=0)
+    return abs(rates / sizes).max(axis=0)
+
+
+def is_root(field: VectorField, positions: Array) -> Mask:
+    """Whether every rate vanishes to within rounding error."""
+    return residuals(field, positions) <= ROUNDING
+
+
+def with_exact_zeros(field: VectorField, roots: Array) -> Array:
+    """Zero each state that rounding error cannot tell from zero."""
+    for row in np.eye(field.n, len(roots))[..., None]:
+        zeroed = roots * (1 - row)
+        same = is_root(field, zeroed) & is_root(field, roots * (1 - 0.382 * row))
+        roots = np.where(same, zeroed, roots)
+    return roots
 
 
 def weakest_direction(field: VectorField, roots: Array) -> tuple[Array, Array]:

@@ -54,6 +54,18 @@ def intervals(model: Model, ranges: Mapping[Any, Sequence[Any]]) -> list[Interva
     return checked
 
 
+def _sizes(field: VectorField, samples: Array) -> list[Array]:
+    """Each state's non-zero sizes or, if it has none, those at which it would affect a rate."""
+    slopes = abs(field.linearise(samples)[1][:, : field.n])
+    effects = slopes / np.add(*field.gains_and_losses(samples))[:, None]
+    influences = 1 / np.where(np.isfinite(effects), effects, 0).max(axis=0)
+    sizes = []
+    for values, influence in zip(abs(samples), influences, strict=False):
+        choices = values[values > 0], influence[np.isfinite(influence)], np.ones(1)
+        sizes.append(next(choice for choice in choices if choice.size))
+    return sizes
+
+
 class Region:
     """Parameter ranges and admissible states, scaled by `samples`, known positions as rows."""
 
@@ -61,11 +73,10 @@ class Region:
         self, field: VectorField, ranges: list[Interval], samples: Array, real: bool
     ) -> None:
         self.field, self.ranges, self.real, n = field, ranges, real, field.n
-        sizes = [abs(column[column != 0]) for column in samples.T[:n]]
-        usual = [np.quantile(size, 0.2) for size in sizes if size.size] or [1.0]
+        sizes = _sizes(field, samples.T)
         # Steps are relative to each unknown's size, but never finer than its floor.
-        floors = [np.quantile(size if size.size else usual, 0.2) / 20 for size in sizes]
-        reach = np.array([1e5 * size.max(initial=min(usual)) for size in sizes])
+        floors = [np.quantile(size, 0.15) / 20 for size in sizes]
+        reach = np.array([1e5 * size.max() for size in sizes])
         reach[field.angles] = (np.pi if real else 2 * np.pi) + 1e-5
         self._floors = np.array(floors + [r.floor for r in ranges])
         self._caps = np.array([np.inf] * n + [(r.hi - r.lo) / 4 for r in ranges])
