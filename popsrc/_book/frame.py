@@ -30,6 +30,8 @@ def setup(app: Sphinx) -> None:
 
 def _configure(app: Sphinx, config: Any) -> None:
     config.html_static_path.append(str(STATIC))
+    config.html_favicon = config.html_favicon or str(STATIC / "favicon.svg")
+    config.html_context.setdefault("default_mode", "auto")  # Left unset, it is a script error.
     config.mathjax_path = "mathjax/tex-chtml-full.js"
     config.nb_ipywidgets_js = {}
     config.popsrc_repository = find_repository(Path(app.srcdir), config.popsrc_repository)

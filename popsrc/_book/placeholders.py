@@ -88,11 +88,11 @@ class Placeholders:
             "Why it is open" if verdict == "open" else "Correction": claim["correction"],
         }
         rows = "".join(f"<dt>{k}</dt><dd>{rich_text(v)}</dd>" for k, v in fields.items() if v)
-        evidence = f"{escape(claim['evidence'])} evidence · " if claim["evidence"] else ""
+        link = self._link(page, "see the check", claim)
         return (
             f'<div class="erratum claim-{verdict}"><p>{badge(verdict)} '
             f"<b>{rich_text(claim['location'])}</b> "
-            f"<small>{evidence}{self._link(page, 'see the check', claim)}</small></p>"
+            f"<small>· evidence: {claim['evidence']} · {link}</small></p>"
             f"<dl>{rows}</dl></div>"
         )
 

@@ -44,7 +44,7 @@ def visit(browser):
             route.abort()
 
         def note(message):
-            if message.type == "error" and not message.location["url"].endswith("/favicon.ico"):
+            if message.type == "error":
                 tab.problems.append(f"{message.text} {message.location['url']}")
 
         tab.route(lambda url: not url.startswith((root, "data:", "blob:")), refuse)

@@ -72,8 +72,8 @@ def test_text_is_legible(page, scheme):
 
 def test_every_picture_loads_and_has_a_description(page):
     pictures = page.evaluate(
-        """[...document.querySelectorAll("article img, article canvas")].map(e =>
-            [e.alt ?? e.getAttribute("aria-label") ?? "", e.naturalWidth ?? e.width])"""
+        """[...document.querySelectorAll("article img, popsrc-explorer svg[role]")].map(e =>
+            [e.alt ?? e.getAttribute("aria-label") ?? "", e.naturalWidth ?? e.clientWidth])"""
     )
     # Sphinx puts the file's name in place of a missing description.
     assert [text for text, width in pictures if len(text.split()) < 3 or not width] == []

@@ -13,7 +13,7 @@ from popsrc import read_ode
 pytestmark = pytest.mark.slow
 
 PAPERS = ["chen2018", "fang2022", "xu2022", "chen2023", "xu2024"]
-PICTURES = "explorer => [...explorer.querySelectorAll('canvas')].map(c => c.toDataURL()).join()"
+PICTURES = "explorer => explorer.querySelector('.px-series').innerHTML"
 
 
 @cache
