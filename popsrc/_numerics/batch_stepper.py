@@ -14,18 +14,16 @@ STEP_BUDGET = 2000
 _ERRORS = np.array([DOP853.E5, DOP853.E3])
 
 
-def advance(
-    chart: Coordinates, p: Array, states: Array, span: Any, rtol: float
-) -> tuple[Array, Array]:
-    """Step `states`, of shape ``(n, count)``, forwards over `span`.
+def advance(chart: Coordinates, p: Array, z: Array, span: Any, rtol: float) -> tuple[Array, Array]:
+    """Step the coordinates `z`, of shape ``(n, count)``, forwards over `span`.
 
-    Returns the states and the times that were reached, which fall short for a start that stalls
-    or spends its budget. The step control is that of Hairer, Nørsett and Wanner, *Solving Ordinary
+    Returns the coordinates and the times reached, which fall short for a start that stalls or
+    spends its budget. The step control is that of Hairer, Nørsett and Wanner, *Solving Ordinary
     Differential Equations I*.
     """
     first, last = span
-    relative, absolute = tolerances(chart.logarithmic, states, rtol)
-    z, time = chart.from_states(states), np.full(states.shape[1], float(first))
+    relative, absolute = tolerances(chart.logarithmic, chart.to_states(z), rtol)
+    time = np.full(z.shape[1], float(first))
     ends, reached, running = z.copy(), time.copy(), np.arange(time.size)
     rate = chart.rhs(time, z, p)
     speed = np.max(np.abs(rate) / (absolute + relative * np.abs(z)), axis=0)
@@ -49,7 +47,7 @@ def advance(
             if not running.size:
                 break
     ends[:, running], reached[running] = z, time
-    return chart.to_states(ends), reached
+    return ends, reached
 
 
 def _attempt(

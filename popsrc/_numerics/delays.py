@@ -85,11 +85,15 @@ def delay_trajectory(model: Model, history: Any, until: float, *, rtol: float = 
             p[slot] = source(then)[row]
         return p
 
+    z, logs = state, np.zeros(count, dtype=bool)
     for span in pairwise([*np.arange(0, until - 1e-9 * shortest, shortest), until]):
-        chart = Coordinates(plain, (state > 0) & known.positive[:count], known.absent[:count])
-        legs.append(solve_leg(chart, coefficients, state, span, rtol))
-        state = legs[-1].steps[:, -1]
-    return join(model.states, legs)
+        # A state turns into its logarithm once it is positive, and then stays one.
+        fresh = ~logs & (z > 0) & known.positive[:count]
+        z, logs = np.log(z, out=z.copy(), where=fresh), logs | fresh
+        chart = Coordinates(plain, logs, known.absent[:count])
+        legs.append(solve_leg(chart, coefficients, z, span, rtol))
+        z = legs[-1].steps[:, -1]
+    return join(model.states, state, legs)
 
 
 def _lags(model: Model) -> dict[sp.Expr, tuple[int, float]]:

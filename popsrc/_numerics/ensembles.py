@@ -110,30 +110,32 @@ def _follow(model: Model, starts: Array, times: list[float], rtol: float) -> Arr
     """The states at `times`, of shape ``(len(times), count, n)``."""
     if (last := checked_time(times[-1], rtol)) < 0:
         raise InputError(f"An ensemble runs forwards, so the last time cannot be {last:g}.")
-    first = [0.0, FIRST_INSTANT * last] if np.any(starts == 0) else [0.0]
-    path = [starts]
     with np.errstate(all="ignore"):
-        for span in pairwise([*first, *map(float, times)]):
-            path.append(_cross(model, path[-1], span, rtol))
-    return np.array(path[-len(times) :])
+        if np.all(starts != 0):
+            return _cross(model, starts, [0.0, *map(float, times)], rtol)
+        (moved,) = _cross(model, starts, [0.0, FIRST_INSTANT * last], rtol)
+        return _cross(model, moved, [FIRST_INSTANT * last, *map(float, times)], rtol)
 
 
-def _cross(model: Model, starts: Array, span: tuple[float, float], rtol: float) -> Array:
-    p, ends = parameter_vector(model), np.full_like(starts, np.nan)
+def _cross(model: Model, starts: Array, times: list[float], rtol: float) -> Array:
+    """Go from the first time to each of the others. Starts of equal signs share coordinates."""
+    p, ends = parameter_vector(model), np.full((len(times) - 1, *starts.shape), np.nan)
     pattern = np.sign(starts) @ 3.0 ** np.arange(starts.shape[1])
     for signs in np.unique(pattern[np.isfinite(pattern)]):
         members = np.flatnonzero(pattern == signs)
         chart = coordinates_for(model, starts[members[0]])
         for batch in np.array_split(members, -(-members.size // BATCH)):
-            states, reached = advance(chart, p, starts[batch].T.copy(), span, rtol)
-            stalled = np.flatnonzero(reached < span[1])
-            for i in stalled:
-                try:
-                    leg = solve_leg(chart, lambda _: p, states[:, i], (reached[i], span[1]), rtol)
-                    states[:, i] = leg.steps[:, -1]
-                except (ComputationError, InputError):
-                    states[:, i] = np.nan
-            ends[batch] = np.where(np.abs(states).max(axis=0) < UNBOUNDED, states, np.nan).T
+            z = chart.from_states(starts[batch].T.copy())
+            for end, span in zip(ends, pairwise(times), strict=True):
+                z, reached = advance(chart, p, z, span, rtol)
+                for i in np.flatnonzero(reached < span[1]):
+                    try:
+                        leg = solve_leg(chart, lambda _: p, z[:, i], (reached[i], span[1]), rtol)
+                        z[:, i] = leg.steps[:, -1]
+                    except (ComputationError, InputError):
+                        z[:, i] = np.nan
+                states = chart.to_states(z)
+                end[batch] = np.where(np.abs(states).max(axis=0) < UNBOUNDED, states, np.nan).T
     return ends
 
 

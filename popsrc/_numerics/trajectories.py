@@ -53,7 +53,7 @@ class Trajectory:
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """A stretch of a solution in one system of coordinates."""
+    """A stretch of a solution in one system of coordinates, and these at each of its steps."""
 
     coordinates: Coordinates
     solution: OdeSolution
@@ -97,12 +97,12 @@ def trajectory(model: Model, start: Any, until: float, *, rtol: float = 1e-9) ->
     p, known = parameter_vector(model), signs(model, state, backwards=until < 0)
     fed = np.any(np.array(known.positive) & (state == 0))
     times = [0.0, FIRST_INSTANT * until, until] if fed else [0.0, until]
-    legs = []
+    legs, here = [], state
     for span in pairwise(times):
-        chart = coordinates_for(model, state, backwards=until < 0)
-        legs.append(solve_leg(chart, lambda _: p, state, span, rtol))
-        state = legs[-1].steps[:, -1]
-    return join(model.states, legs)
+        chart = coordinates_for(model, here, backwards=until < 0)
+        legs.append(solve_leg(chart, lambda _: p, chart.from_states(here), span, rtol))
+        here = chart.to_states(legs[-1].steps[:, -1])
+    return join(model.states, state, legs)
 
 
 def checked_start(model: Model, start: Any) -> Array:
@@ -141,9 +141,9 @@ def tolerances(logarithmic: Any, state: Array, rtol: float) -> tuple[float, Arra
 
 
 def solve_leg(
-    chart: Coordinates, parameters: Callable[[float], Array], state: Array, span: Any, rtol: float
+    chart: Coordinates, parameters: Callable[[float], Array], z: Array, span: Any, rtol: float
 ) -> Leg:
-    """Solve over the whole `span`, or raise. `parameters` gives the vector ``p`` at a time."""
+    """Solve from `z` over the whole `span`, or raise. `parameters` gives ``p`` at a time."""
 
     def rate(time: float, z: Array) -> Array:
         return chart.rhs(time, z, parameters(time))
@@ -151,7 +151,8 @@ def solve_leg(
     def jac(time: float, z: Array) -> Array:
         return chart.jacobian(time, z, parameters(time))
 
-    z, (relative, absolute) = chart.from_states(state), tolerances(chart.logarithmic, state, rtol)
+    state = chart.to_states(z)
+    relative, absolute = tolerances(chart.logarithmic, state, rtol)
     limit = np.where(chart.logarithmic, np.log(UNBOUNDED), UNBOUNDED)
     floor = np.where(chart.logarithmic, -np.inf, -UNBOUNDED)
     with np.errstate(all="ignore"), warnings.catch_warnings():
@@ -171,9 +172,7 @@ def solve_leg(
                         f"t = {solver.t:.6g}. Try an earlier last time."
                     )
                 if solver.status == "finished":
-                    steps = chart.to_states(np.transpose(points))
-                    steps[:, 0] = state
-                    return Leg(chart, OdeSolution(times, pieces), steps)
+                    return Leg(chart, OdeSolution(times, pieces), np.transpose(points))
             if len(times) == MAX_STEPS:
                 break
     cause = "it takes too many steps" if len(times) == MAX_STEPS else "it may blow up there"
@@ -193,7 +192,7 @@ def _advance(solver: Any) -> bool:
     return solver.status != "failed" and solver.t != before and np.isfinite(solver.y).all()
 
 
-def join(variables: tuple[sp.Symbol, ...], legs: Sequence[Leg]) -> Trajectory:
+def join(variables: tuple[sp.Symbol, ...], start: Array, legs: Sequence[Leg]) -> Trajectory:
     """Sample consecutive legs at the solver's steps and on an even grid, for smooth drawing."""
     ends = np.array([leg.solution.ts[-1] for leg in legs])
     direction = np.sign(ends[-1])
@@ -207,7 +206,8 @@ def join(variables: tuple[sp.Symbol, ...], legs: Sequence[Leg]) -> Trajectory:
 
     even = np.linspace(0, ends[-1], EVEN_SAMPLES)
     times = np.concatenate([*(leg.solution.ts for leg in legs), even])
-    states = np.hstack([*(leg.steps for leg in legs), between(even)])
+    states = np.hstack([*(leg.coordinates.to_states(leg.steps) for leg in legs), between(even)])
+    states[:, 0] = start  # exp(ln x) can differ from x in the last digit.
     _, order = np.unique(direction * times, return_index=True)
     return Trajectory(variables, times[order], states[:, order], between)
 

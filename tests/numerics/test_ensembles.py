@@ -62,6 +62,11 @@ def test_a_failed_start_is_not_undecided():
     assert not result.undecided.any()
 
 
+def test_extinction_into_a_singular_origin_is_no_failure():
+    model = Model({x: -x - x * y / (x + y), y: -y})
+    assert basins(model, [[1, 1]], [(0, 0)], 1000).fate.tolist() == [0]
+
+
 def test_a_cycle_has_a_basin():
     growth = -(x**2 + y**2 - 1) * (x**2 + y**2 - 4) / 4
     circle = SimpleNamespace(state=(2, 0), period=2 * np.pi)

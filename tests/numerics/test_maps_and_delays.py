@@ -61,6 +61,12 @@ def test_deep_troughs_stay_positive():
     assert 0 < run[x].min() < 1e-30
 
 
+def test_a_trough_below_the_smallest_float_is_survived():
+    run = delay_trajectory(Model({x: x * (t - 50 - delayed(y, 5)), y: 0}), [1, 0], 100)
+    assert run(50)[0] == 0
+    assert run.final[0] == pytest.approx(1, rel=1e-5)
+
+
 def test_no_delay_is_the_ordinary_equation():
     run = delay_trajectory(HUTCHINSON.at(tau=0), [0.5], 3)
     assert run.final[0] == pytest.approx(1 / (1 + np.exp(-3)))
