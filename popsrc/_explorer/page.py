@@ -9,7 +9,8 @@ from popsrc._explorer.javascript import specification
 from popsrc._explorer.settings import Settings
 from popsrc._notebook import rich_text
 
-SCRIPTS = ("integrator.js", "conditions.js", "plots.js", "element.js")
+# A page opened from a file cannot import modules, so these are joined into one, in this order.
+SCRIPTS = ("integrator.js", "conditions.js", "plots.js", "field.js", "views.js", "element.js")
 
 
 def explorer_html(settings: Settings) -> str:

@@ -49,6 +49,8 @@ class Panel:
             for label, x in zip(("Across", "Up"), settings.axes, strict=False)
         ]
         self.message, self.conditions, self.table = w.HTML(), w.HTMLMath(), w.HTMLMath()
+        for results in (self.conditions, self.table):
+            results.add_class("jp-RenderedHTMLCommon")  # JupyterLab's style for tables.
         self.picture = w.Image(format="png", layout={"width": "100%", "max_width": "760px"})
         rows = [w.HBox([self.sliders[p], self.boxes[p]]) for p in self.sliders]
         rows += [w.HBox([self.starts, self.until]), w.HBox(self.axes if len(states) > 2 else [])]
@@ -91,7 +93,7 @@ class Panel:
     def _show(self, new: Scene) -> None:
         self._say("Computing…")
         if new.model.values != self.scene.model.values:
-            self.analysis = analyse(new.model, cycles=True)
+            self.analysis = analyse(new.model, cycles=True, starts=new.starts)
         self.scene, runs, troubles = new, [], []
         for start in new.starts:
             try:
@@ -122,20 +124,21 @@ class Panel:
     def _draw(self, runs: list[Trajectory]) -> bytes:
         model, axes = self.scene.model, [menu.value for menu in self.axes]
         planar = len(set(axes)) == 2
-        figure, plane = figures.subplots(figsize=(7.5, 3.6))
-        grid = figure.add_gridspec(len(model.states), 1 + planar)
-        for row, state in enumerate(model.states):
-            ax = figure.add_subplot(grid[row, -1])
+        figure, panels = figures.subplots(
+            len(model.states), 1 + planar, squeeze=False, figsize=(7.5, 3.6)
+        )
+        for state, ax in zip(model.states, panels[:, -1], strict=True):
             figures.time_series(ax, runs, state)
             if state != model.states[-1]:
                 ax.set(xlabel="", xticklabels=[])
         if planar:
-            plane.set_subplotspec(grid[:, 0])
+            plane, *spare = panels[:, 0]
+            for ax in spare:
+                ax.remove()
+            plane.set_subplotspec(plane.get_gridspec()[:, 0])
             found: Any = {"equilibria": self.analysis.equilibria, "cycles": self.analysis.cycles}
             window = {state: self._range(state, runs) for state in axes}
             figures.phase_portrait(plane, model, window, trajectories=runs, **found)
-        else:
-            plane.remove()
         return png_bytes(figure)
 
     def _range(self, state: sp.Symbol, runs: list[Trajectory]) -> tuple[float, float]:
@@ -144,4 +147,5 @@ class Panel:
         row = self.scene.model.states.index(state)
         values = [0, *(point.state[row] for point in self.analysis.equilibria)]
         values += [end for run in runs for end in (run[state].min(), run[state].max())]
+        values += [end[row] for cycle in self.analysis.cycles for end in (cycle.min, cycle.max)]
         return 1.1 * min(values), 1.1 * max(values) or 1

@@ -16,9 +16,7 @@ function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-class Explorer extends HTMLElement {
-  part = (name) => this.querySelector(`.px-${name}`);
-
+class Explorer extends Views {
   connectedCallback() {
     if (this.specification) return;
     const specification = (this.specification = JSON.parse(this.dataset.specification));
@@ -74,7 +72,8 @@ class Explorer extends HTMLElement {
     range.onchange = () => this.follow();
     box.onchange = () => {
       const level = readNumber(box.value);
-      if (Number.isNaN(level)) return this.refuse(box, `${name} needs a number, such as 0.85 or 17/20.`);
+      if (Number.isNaN(level))
+        return this.refuse(box, `${name} needs a number, such as 0.85 or 17/20.`);
       if (sign && (level < 0 || (level === 0 && sign === "positive" && !this.values[i].wave))) {
         return this.refuse(box, `${name} must be ${sign} in this model.`);
       }
@@ -124,7 +123,9 @@ class Explorer extends HTMLElement {
       // The states that are not on the axes come from the box.
       const start = states.length > 2 ? this.typedStart() : [];
       if (!start) return;
-      this.frame.valuesAt(...place).forEach((x, axis) => (start[this.axes[axis]] = +x.toPrecision(4)));
+      this.frame
+        .valuesAt(...place)
+        .forEach((x, axis) => (start[this.axes[axis]] = +x.toPrecision(4)));
       this.addStart(start, false);
     };
   }
@@ -133,7 +134,10 @@ class Explorer extends HTMLElement {
     const { states } = this.specification;
     const start = this.part("start").value.replace(/[()]/g, "").split(",").map(readNumber);
     if (start.length === states.length && start.every(Number.isFinite)) return start;
-    this.refuse(this.part("start"), `A start is a number for each of ${states.join(", ")}, with commas between.`);
+    this.refuse(
+      this.part("start"),
+      `A start is a number for each of ${states.join(", ")}, with commas between.`,
+    );
   }
 
   addStart(start, follow = true) {
@@ -162,38 +166,12 @@ class Explorer extends HTMLElement {
     this.update();
     this.fit((i, [low, high]) => {
       const [least, most] = this.extent(i);
-      return !window[i] || this.leaves(i) || (index > 0 && (least < low || most > high || most < high / 3));
+      return (
+        !window[i] ||
+        this.leaves(i) ||
+        (index > 0 && (least < low || most > high || most < high / 3))
+      );
     });
-  }
-
-  /** The least and greatest values of a state from the time `since`, on runs that did not stop. */
-  extent(i, since = 0) {
-    let [least, most] = [Infinity, -Infinity];
-    for (const { t, states, stopped } of this.runs) {
-      for (let j = 0; j < (stopped ? 1 : t.length); j++) {
-        if (t[j] < since) continue;
-        least = Math.min(least, states[i][j]);
-        most = Math.max(most, states[i][j]);
-      }
-    }
-    return [least, most];
-  }
-
-  leaves(i) {
-    const [least, most] = this.extent(i, this.until / 2);
-    return least < this.ranges[i][0] || most > this.ranges[i][1];
-  }
-
-  /** Axes hold still while a slider is dragged, and afterwards go where the solutions went. */
-  follow() {
-    this.fit((i, [, high]) => this.leaves(i) || this.extent(i)[1] < high / 8);
-  }
-
-  fit(needed) {
-    if (!this.runs.length) return;
-    const before = this.ranges;
-    this.ranges = before.map((range, i) => (needed(i, range) ? roundRange(...this.extent(i)) : range));
-    if (String(this.ranges) !== String(before)) this.draw();
   }
 
   /** Solve again, and bring everything on the page up to date. */
@@ -235,37 +213,6 @@ class Explorer extends HTMLElement {
       return sign && wave && level + wave.ends[0] < (sign === "positive" ? 1e-12 : -1e-12);
     });
     return dipping ? `${dipping.name} does not stay ${dipping.sign}, as the model assumes.` : "";
-  }
-
-  draw() {
-    const { states } = this.specification;
-    const [panels, width] = [[...this.part("series").children], this.width];
-    const side = Math.min(Math.max(0.85 * width, 240), 340);
-    const panelHeight = Math.max((side + (states.length > 2 ? 30 : 0) - 28) / states.length, 72);
-    panels.forEach((svg, i) => {
-      const last = i === states.length - 1;
-      const bottom = last ? MARGIN.bottom : 8;
-      const frame = new Frame(width, panelHeight + bottom - 8, [0, this.until], this.ranges[i], bottom);
-      const curves = this.runs.map((run, j) => `<g ${colour(j)}>${curve(frame.pixels(run.t, run.states[i]))}</g>`);
-      const ends = this.runs.map((run) => shortNumber(run.states[i].at(-1), 3)).join(", ");
-      frame.draw(svg, last ? "t" : "", states[i], curves.join(""));
-      svg.setAttribute("aria-label", `${states[i]} against time. The solutions end at: ${ends}.`);
-    });
-    if (states.length < 2) return;
-
-    const [across, up] = this.axes.map((i) => states[i]);
-    const planar = states.length === 2 && this.system.autonomous;
-    this.frame = new Frame(width, side, ...this.axes.map((i) => this.ranges[i]));
-    const orbits = this.runs.map((run, j) => orbit(this.frame, run, this.axes, j)).join("");
-    this.frame.draw(this.part("portrait"), across, up, (planar ? field(this.frame, this.system, this.axes) : "") + orbits);
-    this.part("portrait").setAttribute("aria-label", `Phase portrait of ${up} against ${across}.`);
-    const keys = [across, up].map(
-      (name, axis) => `<svg aria-hidden="true"><path class="px-nullcline" d="M0 4h24"
-        stroke-dasharray="${NULLCLINE_DASHES[axis]}"/></svg><i>${escapeText(name)}</i>′&nbsp;=&nbsp;0`,
-    );
-    const hint = `Click to start a solution${states.length > 2 ? " (other states as in the box)" : ""}.`;
-    const key = hint + (planar ? keys.join("") : "");
-    if (key !== this.key) this.part("key").innerHTML = this.key = key;
   }
 }
 
