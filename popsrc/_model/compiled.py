@@ -24,12 +24,13 @@ def compile_function(
     # A model's own names never reach the generated code, so `lambda` and `gamma` are harmless.
     plain = {s: sp.Symbol(f"v{i}", real=True) for i, s in enumerate((time, *states, *parameters))}
     arguments = [plain[time], [plain[s] for s in states], [plain[p] for p in parameters]]
-    renamed = [entry.xreplace(plain) for entry in entries]
+    # The derivative of a step is zero wherever it exists.
+    renamed = [e.xreplace(plain).replace(sp.DiracDelta, lambda *_: sp.S.Zero) for e in entries]
     generated = sp.lambdify(arguments, renamed, "numpy", cse=True, docstring_limit=0)
 
     def function(t: Any, x: Any, p: Any) -> Array:
         x = np.asarray(x, dtype=float)
-        results = generated(t, x, p)
+        results = generated(np.float64(t), x, p)  # so that 1/t is infinite at 0, not an error
         if x.ndim == 1:
             return np.array(results, dtype=float).reshape(shape)
         batch = np.empty((len(results), *x.shape[1:]))

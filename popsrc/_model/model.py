@@ -115,7 +115,10 @@ class Model:
                 raise InputError(f"A state has {len(self._states)} numbers, not {len(state)}.")
             point = dict(zip(self._states, map(sp.S, state), strict=True))
             expression = expression.subs(point, simultaneous=True)
-        return expression.subs(self._values)
+        # For a fitted exponent such as 2.34567891, SymPy would look for an exact 10^8-th root.
+        exponents = {p: p.exp.subs(self._values) for p in expression.atoms(sp.Pow)}
+        long = {p: p.base ** e.evalf(30) for p, e in exponents.items() if _is_long_decimal(e)}
+        return expression.xreplace(long).subs(self._values)
 
     def _checked(self, values: Values) -> dict[sp.Symbol, sp.Expr]:
         checked = {}
@@ -140,6 +143,10 @@ class Model:
     def __repr__(self) -> str:
         equations = dict(zip(self._states, self._rhs, strict=True))
         return f"{type(self).__name__}({equations}, {self._values})"
+
+
+def _is_long_decimal(number: sp.Expr) -> bool:
+    return bool(number.is_Rational and number.q > 10_000)
 
 
 def find(name: Name, symbols: Sequence[sp.Symbol], kind: str) -> sp.Symbol:

@@ -54,3 +54,15 @@ def test_generated_functions_match_the_formulas_for_one_state_and_for_many():
             expected = np.array(forced.evaluate(formula, state).subs(t, 1), float).squeeze()
             assert function(1.0, state, p) == pytest.approx(expected)
             assert function(1.0, states, p)[..., k] == pytest.approx(expected)
+
+
+def test_steps_and_poles_in_time_compile():
+    switched = Model({x: sp.Heaviside(x - 1) - x / t})
+    assert numeric_jacobian(switched)(2.0, [3.0], []) == -0.5
+    with np.errstate(divide="ignore"):
+        assert numeric(switched, switched.rhs)(0.0, [3.0], []) == -np.inf
+
+
+def test_a_fitted_exponent_is_evaluated():
+    hill = Model({x: r**rate - x}).at({"r": 24, "lambda": "2.34567891"})
+    assert float(hill.evaluate(hill[x], [0])) == pytest.approx(24**2.34567891)
