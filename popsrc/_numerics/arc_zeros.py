@@ -22,6 +22,13 @@ def zeros(arc: Arc, test: Test) -> list[tuple[float, int]]:
     Poles and jumps are not zeros, and neither is a value that vanishes all along the arc.
     """
     samples = {s: _significant(test, p) for s, p in zip(arc.lengths, arc.points, strict=True)}
+    # Creep up on each place at which the test ceases to exist, as l1 does where a Hopf curve ends.
+    for a, b in pairwise(arc.lengths):
+        for _ in range(8 if np.isnan(samples[a][0]) != np.isnan(samples[b][0]) else 0):
+            middle = (a + b) / 2
+            samples[middle] = _significant(test, arc(middle))
+            like_a = np.isnan(samples[middle][0]) == np.isnan(samples[a][0])
+            a, b = (middle, b) if like_a else (a, middle)
     found = []
     for index in range(len(samples[0])):
 
@@ -65,7 +72,7 @@ def _significant(test: Test, point: Point) -> Array:
     values, rounding = test(point)
     shaken = point.position * (1 + 1e-13 * np.sin(np.arange(1, len(point.position) + 1) ** 2))
     noise = abs(test(Point(shaken, point.tangent, point.scale, point.orientation))[0] - values)
-    return np.where(abs(values) > noise + rounding, values, 0)
+    return np.where(abs(values) <= noise + rounding, 0, values)
 
 
 def _dips(sample: Scalar, lengths: list[float], roots: list[float]) -> list[float]:

@@ -16,7 +16,7 @@ from popsrc._model.compiled import Array
 
 LONGEST_STEP = 0.12
 LARGEST_TURN = 0.2
-# A step this short may cross another curve or turn a corner.
+# Only a step this short may cross another curve.
 CROSSING_STEP = 1e-5
 MOST_STEPS = 5000
 
@@ -71,7 +71,7 @@ class System:
                 step, direction = np.linalg.solve(matrix, sides).T
             except np.linalg.LinAlgError:
                 return None
-            length = norm(step)
+            length = float(norm(step))
             position[self.free] += step * weights
             # Where the equations are ill-conditioned, rounding stops Newton's method early.
             if length < 1e-11 or 0.7 * previous < length < 1e-7:
@@ -108,8 +108,9 @@ class System:
                 # A flip may also mean a leap across a narrow gap; short steps tell the two apart.
                 if ahead.orientation != point.orientation:
                     strain = np.inf
-                if step < CROSSING_STEP and (strain > 1) and (drift < 0.3 or step < 1e-8):
-                    strain = 1 if drift < 100 else np.inf
+                crossing = step < CROSSING_STEP and drift < 0.3
+                corner = step < 1e-8 and drift < 100
+                strain = min(strain, 1) if crossing or corner else strain
             if ahead is not None and strain <= 1:
                 yield (point := ahead)
                 step = min(LONGEST_STEP, step * 0.7 / max(strain, 0.35))
@@ -164,12 +165,17 @@ def trace(system: System, start: Point, inside: Callable[[Array], bool]) -> list
     for first in (start, start.reversed()):
         points, outside = [first], 0
         for point in system.follow(first):
-            near = norm((point.position - first.position) / first.scale) < 2 * LONGEST_STEP
-            if near and len(points) > 10 and point.direction @ first.direction > 0:
-                if Arc(system, [points[-1], point]).covers(first.position[None])[0]:
-                    return [*points, first]
+            if len(points) > 10 and _passes(system, points[-1], point, first):
+                return [*points, first]
             points.append(point)
             if (outside := 0 if inside(point.position) else outside + 1) == 2:
                 break
         halves.append(points)
     return [point.reversed() for point in halves[1][:0:-1]] + halves[0]
+
+
+def _passes(system: System, before: Point, after: Point, target: Point) -> bool:
+    """Whether a step runs through `target`, the way that it faces."""
+    near = norm((after.position - target.position) / target.scale) < 2 * LONGEST_STEP
+    along = near and after.direction @ target.direction > 0
+    return bool(along and Arc(system, [before, after]).covers(target.position[None])[0])

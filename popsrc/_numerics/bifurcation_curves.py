@@ -2,26 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from numpy.linalg import norm
 
 from popsrc._errors import InputError
 from popsrc._model.compiled import Array
 from popsrc._model.model import Model
-from popsrc._numerics.arc_zeros import NEARBY, vanishes, zeros
-from popsrc._numerics.arclength import Arc, Point, System, trace
-from popsrc._numerics.bifurcations import Bifurcation, BifurcationType
-from popsrc._numerics.branches import Event, trace_branches
-from popsrc._numerics.normal_forms import normal_form
+from popsrc._numerics.arclength import Arc, System, trace
+from popsrc._numerics.bifurcations import Bifurcation
+from popsrc._numerics.branches import trace_branches
+from popsrc._numerics.codimension_two import (
+    first_coefficient,
+    fold_events,
+    frequency_squared,
+    hopf_events,
+    pairs,
+)
 from popsrc._numerics.region import Interval, Region, intervals
 from popsrc._numerics.vector_field import Mask, VectorField
 
 CurveType = Literal["fold", "hopf"]
 # Where slices cut each side of the rectangle. None is a round share, where a model may degenerate.
-SLICES = np.array([0.0013, 0.171, 0.337, 0.503, 0.669, 0.835, 0.9987])
+SLICES = np.linspace(0.0013, 0.9991, 9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ def continue_bifurcations(
 ) -> Curves:
     """Follow folds and Hopf points in two parameters; locate cusp, Bogdanov-Takens, Bautin points.
 
-    Curves start from `continue_equilibria` along the edges of the rectangle and five slices each
+    Curves start from `continue_equilibria` along the edges of the rectangle and seven slices each
     way, and from each Bogdanov-Takens point. A closed curve that meets none of these is missed.
     Curves of branch points are not followed, and zero-Hopf and double Hopf points not reported.
 
@@ -101,13 +105,16 @@ def continue_bifurcations(
         if len(points := trace(system, start, partial(_holds, region, kind))) < 3:
             continue
         arcs.append((kind, arc := Arc(system, points)))
-        found = list((_fold_events if kind == "fold" else _hopf_events)(region, arc))
-        for _, name, position in found:
-            events.append((name, position))
-            if name == "bogdanov_takens":
-                seeds.append(("hopf" if kind == "fold" else "fold", position))
-        for piece in region.pieces(arc, [length for length, _, _ in found], margin):
-            l1 = np.array([_l1(field, u).real for u in piece.T]) if kind == "hopf" else None
+        found = (fold_events if kind == "fold" else hopf_events)(region, arc)
+        events += found
+        partner: CurveType = "hopf" if kind == "fold" else "fold"
+        seeds += [(partner, e.position) for e in found if e.type == "bogdanov_takens"]
+        for piece in region.pieces(arc, found, margin):
+            l1 = (
+                np.array([first_coefficient(field, u).real for u in piece.T])
+                if kind == "hopf"
+                else None
+            )
             curves.append(Curve(kind, piece[n:], piece[:n], l1))
     names = tuple(map(str, field.unknowns))
     return Curves(names[n:], names[:n], tuple(curves), region.records(events))
@@ -139,18 +146,19 @@ def _system(region: Region, kind: CurveType, face: Mask) -> System:
 
     def linearise(position: Array) -> tuple[Array, Array]:
         rates, slopes = field.linearise(position)
-        bends = field.hessian(position)[block[:, None], block][..., free]
-        units = region.scale(position)[block]
+        scale = region.scale(position)
+        bends = field.hessian(position)[block[:, None], block][..., free] * scale[free]
         matrices = np.dstack([slopes[block[:, None], block], bends]).transpose(2, 0, 1)
-        matrices = matrices * units / units[:, None]
+        matrices *= scale[block] / scale[block, None]
         value, gradient = _determinant(matrices if kind == "fold" else _bialternate(matrices))
+        gradient /= scale[free]
         return np.append(rates[rows], value), np.vstack([slopes[rows[:, None], free], gradient])
 
     return System(linearise, region.scale, free)
 
 
 def _determinant(matrices: Array) -> tuple[float, Array]:
-    """The first matrix's determinant and, from the others, its derivatives, over a common factor."""
+    """A determinant and its gradient, up to a factor, from a matrix and its derivatives."""
     matrices = matrices / (abs(matrices).max(axis=(0, 2))[:, None] + 1e-300)
     left, gains, right = np.linalg.svd(matrices[0])
     sign = np.linalg.det(left @ right)
@@ -158,15 +166,10 @@ def _determinant(matrices: Array) -> tuple[float, Array]:
     return sign * gains[-1], sign * (matrices[1:] * cofactors).sum(axis=(1, 2))
 
 
-@cache
-def _pairs(n: int) -> tuple[Any, ...]:
-    i, j = np.triu_indices(n, 1)
-    return i[:, None], j[:, None], i, j
-
-
 def _bialternate(a: Array) -> Array:
     """For each matrix, one whose eigenvalues are the sums of two of its eigenvalues."""
-    i, j, k, m = _pairs(a.shape[-1])
+    k, m = pairs(a.shape[-1])
+    i, j = k[:, None], m[:, None]
     return (
         a[:, i, k] * (j == m)
         + a[:, j, m] * (i == k)
@@ -175,88 +178,10 @@ def _bialternate(a: Array) -> Array:
     )
 
 
-def _frequency_squared(field: VectorField, position: Array) -> float:
-    """The product of the two eigenvalues whose sum is zero, negative at a neutral saddle."""
-    eigenvalues, (_, _, i, j) = field.eigenvalues(position), _pairs(field.n)
-    pair = abs(eigenvalues[i] + eigenvalues[j]).argmin()
-    return float((eigenvalues[i[pair]] * eigenvalues[j[pair]]).real)
-
-
 def _margin(region: Region, kind: CurveType, position: Array) -> float:
     margin = region.margin(position)
-    return margin if kind == "fold" else min(margin, _frequency_squared(region.field, position))
+    return margin if kind == "fold" else min(margin, frequency_squared(region.field, position))
 
 
 def _holds(region: Region, kind: CurveType, position: Array) -> bool:
     return region.holds(position) and _margin(region, kind, position) > 0
-
-
-def _l1(field: VectorField, position: Array) -> complex:
-    """A number whose real part is the first Lyapunov coefficient; NaN at a neutral saddle."""
-    omega, (coefficient,) = normal_form(field, position, 1)
-    return coefficient / omega if _frequency_squared(field, position) > 0 else complex(np.nan)
-
-
-def _generic(region: Region, arc: Arc, found: list[tuple[float, BifurcationType]]) -> list[Event]:
-    """Drop the points at which the curve leaves the orthant, which are of other kinds."""
-    events, n = [], region.field.n
-    for length, kind in found:
-        sides = [region.tidy(arc(length + d).position)[:n] for d in (-NEARBY, NEARBY)]
-        if region.real or np.min(sides) >= 0:
-            events.append((length, kind, arc(length).position))
-    return events
-
-
-def _fold_events(region: Region, arc: Arc) -> list[Event]:
-    """Cusps, where both parameters turn back, and points with a second zero eigenvalue."""
-    field, rows = region.field, arc.system.free[:-2]
-
-    def tests(point: Point) -> tuple[Array, float]:
-        return point.direction[-2:], 1e-11
-
-    def second_eigenvalue(point: Point) -> tuple[Array, float]:
-        eigenvalues = np.linalg.eigvals(
-            np.nan_to_num(field.jacobian(point.position)[rows][:, rows])
-        )
-        others = eigenvalues[abs(eigenvalues).argsort()]
-        minors = np.poly(others)[-2].real
-        return np.array([minors]), 1e-13 * abs(others[-1]) * abs(others[2:]).prod()
-
-    def unfolding(length: float) -> float:
-        point = arc(length)
-        slopes = field.linearise(point.position)[1][rows] * point.scale
-        slopes /= (
-            abs(field.hessian(point.position)[rows] @ point.scale * point.scale).sum(1)[:, None]
-            + abs(slopes).sum(1)[:, None]
-        )
-        return float(np.linalg.svd(np.nan_to_num(slopes[:, arc.system.free]))[1][-1])
-
-    events: list[tuple[float, BifurcationType]] = [
-        (length, "cusp")
-        for length, _ in zeros(arc, tests)
-        if vanishes(lambda s: float(norm(arc(s).direction[-2:])), length)
-    ]
-    if len(rows) > 1:
-        events += [(length, "bogdanov_takens") for length, _ in zeros(arc, second_eigenvalue)]
-    # Where the parameters do not unfold the fold, it has met a curve of branch points.
-    return _generic(region, arc, [e for e in events if not vanishes(unfolding, e[0], 1e-2)])
-
-
-def _hopf_events(region: Region, arc: Arc) -> list[Event]:
-    """Bautin points, and the Bogdanov-Takens points at which the frequency falls to zero."""
-    field = region.field
-
-    def without_poles(point: Point) -> tuple[Array, float]:
-        value = _l1(field, point.position) * field.eigenvalues(point.position).prod().real
-        return np.array([value.real]), 1e-11 * abs(value)
-
-    def frequency(point: Point) -> tuple[Array, float]:
-        return np.array([_frequency_squared(field, point.position)]), 0.0
-
-    events: list[tuple[float, BifurcationType]] = [
-        (length, "bautin")
-        for length, _ in zeros(arc, without_poles)
-        if vanishes(lambda s: _l1(field, arc(s).position).real, length)
-    ]
-    events += [(length, "bogdanov_takens") for length, _ in zeros(arc, frequency)]
-    return _generic(region, arc, events)

@@ -12,9 +12,9 @@ from popsrc._model.compiled import Array
 from popsrc._model.model import Model, Name
 from popsrc._numerics.arc_zeros import zeros
 from popsrc._numerics.arclength import Arc, Point, System, trace
-from popsrc._numerics.bifurcations import Bifurcation, BifurcationType
+from popsrc._numerics.bifurcations import Bifurcation
 from popsrc._numerics.multistart import find_roots, weakest_direction, with_exact_zeros
-from popsrc._numerics.region import Interval, Region, intervals
+from popsrc._numerics.region import Event, Interval, Region, intervals
 from popsrc._numerics.vector_field import Mask, VectorField
 
 MOST_BRANCHES = 300
@@ -77,16 +77,15 @@ def continue_equilibria(
     field, branches, events = VectorField(model, [checked.parameter]), [], []
     _, region, arcs = trace_branches(field, checked, real, starts=4000)
     for arc, found in arcs:
-        events += [(kind, position) for _, kind, position in found]
-        for piece in region.pieces(arc, [length for length, _, _ in found], region.margin):
+        events += found
+        marks = [region.tidy(event.position).tolist() for event in found]
+        for piece in region.pieces(arc, found, region.margin):
             spectra = np.array([field.eigenvalues(position) for position in piece.T])
-            stable = spectra[:, 0].real < -1e-13 * abs(spectra).max(axis=1)
+            stable = spectra[:, 0].real < -1e-14 * abs(spectra).max(axis=1)
+            stable &= [position not in marks for position in piece.T.tolist()]
             branches.append(Branch(piece[-1], piece[:-1], stable))
     variables = tuple(map(str, model.states))
     return Diagram(str(checked.parameter), variables, tuple(branches), region.records(events))
-
-
-Event = tuple[float, BifurcationType, Array]
 
 
 def trace_branches(
@@ -156,33 +155,27 @@ def _events(region: Region, arc: Arc) -> Iterator[Event]:
         before, after = arc(length - gap), arc(length + gap)
         drift = abs(real_parts(after)[0][index] - real_parts(before)[0][index])
         if abs(region.field.eigenvalues(position)[index].imag) > drift:
-            yield length, "hopf", position
-        elif (crossing := _crossing(region.field, arc.system, position)) is not None:
-            yield length, "branch_point", crossing
+            yield Event(length, "hopf", position)
+        elif (crossing := _crossing(region, arc.system, position)) is not None:
+            yield Event(length, "branch_point", crossing)
         else:
             turns = before.tangent[-1] * after.tangent[-1] < 0
-            yield length, "fold" if turns else "branch_point", position
+            yield Event(length, "fold" if turns else "branch_point", position)
 
 
-def _row_sizes(field: VectorField, position: Array, scale: Array) -> Array:
-    """How much each rate changes nearby. At a branch point its gradient alone may vanish."""
-    sizes = abs(field.linearise(position)[1]) @ scale + abs(field.hessian(position)) @ scale @ scale
-    return np.where(sizes > 0, sizes, 1)
-
-
-def _crossing(field: VectorField, system: System, guess: Array) -> Array | None:
+def _crossing(region: Region, system: System, guess: Array) -> Array | None:
     """The point very near `guess` at which two branches of `system` cross, if there is one.
 
     Moore's equations f + μψ = 0, ψᵀDf = 0, |ψ| = 1 are regular there, and give μ = 0.
     """
-    free, rows, position = system.free, system.free[:-1], guess.copy()
-    scale = system.scale(guess)
-    sizes, weights, m = _row_sizes(field, guess, scale)[rows], scale[free], len(rows)
-    if not m or not np.isfinite(sizes).all():
+    field, free, rows, position = region.field, system.free, system.free[:-1], guess.copy()
+    if not (m := len(rows)):
         return None
-    left, gains, _ = np.linalg.svd(system.linearise(guess)[1] * weights / sizes[:, None])
+    left, gains, _ = np.linalg.svd(region.scaled_slopes(guess)[rows][:, free])
     if gains[-1] > 1e-3:
         return None
+    scale, sizes = region.scale(guess), region.rate_sizes(guess)[rows]
+    weights = scale[free]
     psi, mu = left[:, -1], 0.0
     for _ in range(8):
         rates, slopes = system.linearise(position)
@@ -209,10 +202,9 @@ def _crossing(field: VectorField, system: System, guess: Array) -> Array | None:
 def _switch(region: Region, position: Array, point: Point) -> Iterator[Array]:
     """Admissible points on the other branches through a branch point."""
     field, scale = region.field, point.scale
-    slopes = field.linearise(position)[1] * scale / _row_sizes(field, position, scale)[:, None]
-    if not np.isfinite(slopes).all():
-        return
-    _, gains, directions = np.linalg.svd(np.vstack([slopes, point.direction]))
+    _, gains, directions = np.linalg.svd(
+        np.vstack([region.scaled_slopes(position), point.direction])
+    )
     null = directions[gains <= max(1e-7, gains[-1])]
     mixtures = np.random.default_rng(0).normal(size=(8 * len(null) - 7, len(null))) @ null
     everywhere = _system(region, np.zeros(field.n, dtype=bool))

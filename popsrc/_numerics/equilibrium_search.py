@@ -76,7 +76,7 @@ def _merged(field: VectorField, roots: Array) -> list[Array]:
     merged = []
     while roots.size:
         first = roots[:, :1]
-        same = (abs(roots - first) <= 0.02 * abs(first)).all(axis=0)
+        same = (abs(roots - first) - 0.02 * abs(first)).max(axis=0) <= 0
         same[same] = is_root(field, first + 0.382 * (roots[:, same] - first))
         same[0] = True
         cluster = roots[:, same]
@@ -88,7 +88,9 @@ def _merged(field: VectorField, roots: Array) -> list[Array]:
 def _linearised(field: VectorField, root: Array) -> Equilibrium:
     """Classify a root. Real parts no larger than their own error count as zero."""
     eigenvalues = field.eigenvalues(root)
-    _, gains, directions = np.linalg.svd(np.vstack([sensitivities(field, root[:, None])[0], np.diag(root == 0)]))
+    _, gains, directions = np.linalg.svd(
+        np.vstack([sensitivities(field, root[:, None])[0], np.diag(root == 0)])
+    )
     blurs = 1e-13 + 1e-14 * directions / np.maximum(gains, 1e-10)[:, None]
     shifts = [abs(field.eigenvalues(root * (1 + blur)).real - eigenvalues.real) for blur in blurs]
     errors = np.max(shifts, axis=0) + 1e-14 * abs(eigenvalues).max()

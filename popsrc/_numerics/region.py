@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from typing import Any
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -16,6 +16,14 @@ from popsrc._numerics.arclength import Arc
 from popsrc._numerics.bifurcations import Bifurcation, BifurcationType
 from popsrc._numerics.normal_forms import normal_form
 from popsrc._numerics.vector_field import VectorField
+
+
+class Event(NamedTuple):
+    """A bifurcation found at some `length` along an arc."""
+
+    length: float
+    type: BifurcationType
+    position: Array
 
 
 @dataclass(frozen=True)
@@ -87,6 +95,18 @@ class Region:
         """The size of a large change in each unknown."""
         return np.minimum(np.hypot(position, self._floors), self._caps)
 
+    def rate_sizes(self, position: Array) -> Array:
+        """How much each rate changes nearby. At a branch point its gradient alone may vanish."""
+        scale = self.scale(position)
+        slopes, bends = self.field.linearise(position)[1], self.field.hessian(position)
+        sizes = (abs(slopes) + abs(np.nan_to_num(bends)) @ scale) @ scale
+        return np.where(sizes > 0, sizes, 1)
+
+    def scaled_slopes(self, position: Array) -> Array:
+        """The derivatives of the rates, free of units."""
+        slopes = self.field.linearise(position)[1] * self.scale(position)
+        return np.nan_to_num(slopes / self.rate_sizes(position)[:, None])
+
     def margin(self, position: Array) -> float:
         """A scaled distance from the edge, negative outside; the edge itself is just inside."""
         room = np.minimum(position - self._lower, self._upper - position)
@@ -103,31 +123,29 @@ class Region:
             position = np.where(abs(position - edge) < 1e-9 * self.scale(position), edge, position)
         return position
 
-    def pieces(self, arc: Arc, marks: list[float], margin: Callable[[Array], float]) -> list[Array]:
-        """The stretches of `arc` where `margin` is positive, with the points at `marks` added."""
-        samples = dict(zip(arc.lengths, arc.positions, strict=True))
-        samples |= {length: arc(length).position for length in marks}
-        lengths, pieces = sorted(samples), []
-        for inside, run in groupby(range(len(lengths)), lambda k: margin(samples[lengths[k]]) > 0):
-            if not inside:
+    def pieces(
+        self, arc: Arc, events: list[Event], margin: Callable[[Array], float]
+    ) -> list[Array]:
+        """The stretches of `arc` where `margin` is positive, with the `events` among the points."""
+        samples = dict(zip(arc.lengths.tolist(), arc.positions, strict=True))
+        samples |= {event.length: event.position for event in events}
+        inside = {length: margin(position) > 0 for length, position in samples.items()}
+        for ends in pairwise(sorted(inside)):
+            if inside[ends[0]] == inside[ends[1]]:
                 continue
-            kept = list(run)
-            rows = [samples[lengths[k]] for k in kept]
-            for last, beyond, place in ((kept[0], kept[0] - 1, 0), (kept[-1], kept[-1] + 1, None)):
-                if 0 <= beyond < len(lengths):
-                    ends = lengths[last], lengths[beyond]
-                    if margin(arc(ends[0]).position) > 0 > margin(arc(ends[1]).position):
-                        edge = brentq(lambda s: margin(arc(s).position), *ends, disp=False)
-                        rows.insert(len(rows) if place is None else place, arc(edge).position)
-            piece = np.array([self.tidy(row) for row in rows])
-            if (np.ptp(piece, axis=0) > 1e-6 * self.scale(piece[0])).any():
-                pieces.append(piece.T)
-        return pieces
+            if any(inside[end] and abs(self.margin(samples[end])) < 1e-9 for end in ends):
+                continue
+            if margin(arc(ends[0]).position) * margin(arc(ends[1]).position) < 0:
+                edge = brentq(lambda length: margin(arc(length).position), *ends, disp=False)
+                samples[edge], inside[edge] = arc(edge).position, True
+        runs = (run for kept, run in groupby(sorted(inside), inside.get) if kept)
+        pieces = (np.array([self.tidy(samples[length]) for length in run]) for run in runs)
+        return [p.T for p in pieces if (np.ptp(p, axis=0) > 1e-6 * self.scale(p[0])).any()]
 
-    def records(self, events: list[tuple[BifurcationType, Array]]) -> tuple[Bifurcation, ...]:
+    def records(self, events: list[Event]) -> tuple[Bifurcation, ...]:
         """Describe the admissible events, each once, in the order of the parameters."""
         n, kept = self.field.n, list[tuple[BifurcationType, Array]]()
-        for kind, found in events:
+        for _, kind, found in events:
             position = self.tidy(found)
             # At a range's end of zero a term of the model is missing, and anything may degenerate.
             degenerate = (position == 0) & ((self._lower == 0) | (self._upper == 0))

@@ -58,14 +58,14 @@ class VectorField:
         jacobian = self.jacobian(position)
         if not np.isfinite(jacobian).all():
             return np.full(self.n, np.nan, dtype=complex)
-        return np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
+        return np.sort(np.linalg.eigvals(jacobian).astype(complex))[::-1]
 
     def hessian(self, position: Array) -> Array:
         """The second derivatives at one position, indexed by rate, unknown and unknown."""
-        values = self._second(0, position, self._values)
-        if np.isnan(values).any():
-            values = self._limits(self._second, position)
-        return values.reshape(self.n, len(position), len(position))
+        function, places = self._second
+        values, hessian = function(0, position, self._values), np.zeros(self.n * len(position) ** 2)
+        hessian[places] = self._limits(function, position) if np.isnan(values).any() else values
+        return hessian.reshape(self.n, len(position), len(position))
 
     def terms(self, positions: Array) -> Array:
         """The terms of all the rates; `owners` says to which rate each belongs."""
@@ -117,8 +117,10 @@ class VectorField:
         return 10 ** (exponents * np.linspace(0.3, 9, 48))
 
     @cached_property
-    def _second(self) -> Function:
-        return self._compile(_derivatives(self._first, self.unknowns))
+    def _second(self) -> tuple[Function, list[int]]:
+        entries = _derivatives(self._first, self.unknowns)
+        places = [place for place, entry in enumerate(entries) if entry != 0]
+        return self._compile(tuple(entries[place] for place in places)), places
 
     @cached_property
     def _terms(self) -> Function:
@@ -127,8 +129,13 @@ class VectorField:
 
 @lru_cache(maxsize=64)
 def _derivatives(entries: Entries, unknowns: tuple[sp.Symbol, ...]) -> Entries:
-    derivatives = (entry.diff(unknown) for entry in entries for unknown in unknowns)
-    return tuple(d.replace(sp.DiracDelta, lambda *_: sp.S.Zero) for d in derivatives)
+    return tuple(
+        entry.diff(unknown).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+        if entry.has(unknown)
+        else sp.S.Zero
+        for entry in entries
+        for unknown in unknowns
+    )
 
 
 @lru_cache(maxsize=256)
