@@ -18,7 +18,7 @@ class Chart:
 
     Points have shape ``(..., n)``. One number, ``value``, can vary: it is the parameter at
     `index` or, with `pull`, the strength of an added linear term ``pull @ v``. A large change of
-    it is one `unit`.
+    it is one `unit`, or less for small values if changes are `relative`.
     """
 
     model: Model
@@ -31,6 +31,7 @@ class Chart:
     index: int | None = None
     pull: Array | None = None
     unit: float = 1.0
+    relative: bool = False
 
     @classmethod
     def at(cls, model: Model, state: Array, moving: Any = False, others: Any = ()) -> Self:
@@ -73,6 +74,12 @@ class Chart:
         beyond = (share > 0.5) & (radii > radii[share.argmin()])
         radius = radii[beyond.argmax()] if beyond.any() else 1.0
         return replace(chart, scale=chart.scale * np.where(moves, radius, 1.0))
+
+    def widened(self) -> Self:
+        """The chart with room for states that hardly oscillate to drift along a branch."""
+        levels = np.where(self.coordinates.logarithmic, 1, np.abs(self.origin))
+        widest = np.divide(self.scale, levels, out=np.ones_like(levels), where=levels > 0).max()
+        return replace(self, scale=np.maximum(self.scale, min(widest, 1) * levels / 3))
 
     def parameters(self, value: float) -> Array:
         """The parameter vector at this `value`."""

@@ -20,32 +20,28 @@ STRETCH = 0.1
 _SLOPES, _FIRST_SLOPE, _END = basis(NODES[1:], 1), basis(0.0, 1)[0], basis(1.0)[0]
 
 
-def condense(scaled_jacobians: Array, sources: Array) -> tuple[Array, Array]:
+def condense(scaled_jacobians: Array, sources: Array, slopes: Array) -> Array:
     """Solve ``w' = J w + source`` across each interval, with time running from 0 to 1.
 
-    Returns ``w`` at the Gauss points and at the end. Its first columns start from the identity,
-    without a source; then comes one for each column of `sources`, starting from zero.
+    `slopes` differentiates a polynomial at the collocation points, given its values at 0 and at
+    them. Returns ``w`` at those points. Its first columns start from the identity, without a
+    source; then comes one for each column of `sources`, starting from zero.
     """
     count, _, n, _ = scaled_jacobians.shape
     identity, each = np.eye(n), np.arange(DEGREE)
-    matrix = np.tile(_SLOPES[:, None, 1:, None] * identity[:, None], (count, 1, 1, 1, 1))
+    matrix = np.tile(slopes[:, None, 1:, None] * identity[:, None], (count, 1, 1, 1, 1))
     matrix[:, each, :, each] -= scaled_jacobians.swapaxes(0, 1)
-    starts = np.broadcast_to(-_SLOPES[:, :1, None] * identity, scaled_jacobians.shape)
+    starts = np.broadcast_to(-slopes[:, :1, None] * identity, scaled_jacobians.shape)
     right = np.concatenate([starts, sources], axis=-1).reshape(count, DEGREE * n, -1)
     inside = np.linalg.solve(matrix.reshape(count, DEGREE * n, -1), right)
-    inside = inside.reshape(count, DEGREE, n, -1)
-    end = np.einsum("j,ijkl->ikl", _END[1:], inside)
-    end[..., :n] += _END[0] * identity
-    return inside, end
+    return inside.reshape(count, DEGREE, n, -1)
 
 
 def metric(loop: Loop) -> Array:
     """Weights on a loop's vector that measure arclength."""
     nodes = np.zeros_like(loop.nodes)
     nodes[:, 0] = loop.size**-2 / len(loop)
-    return np.concatenate(
-        [nodes.ravel(), np.full(len(loop), STRETCH / len(loop)), [loop.chart.unit**-2]]
-    )
+    return np.concatenate([nodes.ravel(), np.full(len(loop), STRETCH / len(loop)), [loop.unit**-2]])
 
 
 def newton_step(loop: Loop, normal: Array | None, twist: int = 1) -> tuple[Array, Array, float]:
@@ -60,13 +56,15 @@ def newton_step(loop: Loop, normal: Array | None, twist: int = 1) -> tuple[Array
     rate = h * chart.rate(times, points, value)
     drift = np.zeros_like(rate)
     if normal is not None:
-        nudge = 1e-7 * (abs(value) + chart.unit / 100)
+        nudge = 1e-7 * (abs(value) + loop.unit / 100)
         drift = (h * chart.rate(times, points, value + nudge) - rate) / nudge
     defect, gap = rate - _SLOPES @ nodes, _END @ nodes - np.roll(nodes[:, 0], -1, axis=0)
     jacobians = h[..., None] * chart.jacobian(times, points, value)
     # An absent species stays absent, whether or not it could invade.
     jacobians[..., chart.absent, :] = -np.eye(n)[chart.absent] / count
-    inside, end = condense(jacobians, np.stack([rate, drift, defect], axis=-1))
+    inside = condense(jacobians, np.stack([rate, drift, defect], axis=-1), _SLOPES)
+    end = np.einsum("j,ijkl->ikl", _END[1:], inside)
+    end[..., :n] += _END[0] * np.eye(n)
 
     border = np.zeros(count * (n + 1) + 1)
     if normal is None:

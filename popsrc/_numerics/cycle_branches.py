@@ -98,12 +98,10 @@ def ends_of(model: Model, span: Interval) -> list[Model]:
     return [model.at({span.parameter: end}) for end in (span.lo + margin, span.hi - margin)]
 
 
-def varying(chart: Chart, span: Interval, value: float) -> Chart:
-    """The chart with the parameter set free, starting from `value`."""
-    unit = (span.hi - span.lo) / 3
-    # In a range of many decades, small values still get steps of their own size.
-    unit = min(unit, 30 * abs(value)) if span.lo * span.hi > 0 else unit
-    return replace(chart, index=chart.model.parameters.index(span.parameter), unit=unit)
+def varying(chart: Chart, span: Interval) -> Chart:
+    """The chart with the parameter set free."""
+    index = chart.model.parameters.index(span.parameter)
+    return replace(chart, index=index, unit=(span.hi - span.lo) / 3, relative=span.lo * span.hi > 0)
 
 
 def leave_hopf(model: Model, hopf: Bifurcation, span: Interval) -> Point | None:
@@ -115,14 +113,12 @@ def leave_hopf(model: Model, hopf: Bifurcation, span: Interval) -> Point | None:
     p = parameter_vector(model)
     eigenvalues, vectors = np.linalg.eig(numeric_jacobian(model)(0, state, p))
     k = np.argmin(np.where(eigenvalues.imag > 0, np.abs(eigenvalues.real / eigenvalues), np.inf))
-    omega, chart = (
-        eigenvalues[k].imag,
-        Chart.around(model, state, vectors[:, k], ends_of(model, span)),
-    )
+    omega = eigenvalues[k].imag
+    chart = Chart.around(model, state, vectors[:, k], ends_of(model, span)).widened()
     drift = numeric(model, model.rhs)(0, state, p) / chart.stretch()
     if not max(abs(eigenvalues[k].real), np.abs(drift).max()) < 1e-3 * omega:
         raise InputError("This is not a Hopf point of the model at its other parameters' values.")
-    return from_hopf(varying(chart, span, value), value, omega, vectors[:, k] / chart.stretch())
+    return from_hopf(varying(chart, span), value, omega, vectors[:, k] / chart.stretch())
 
 
 def leave_doubling(loop: Loop) -> Point | None:
@@ -136,11 +132,13 @@ def leave_doubling(loop: Loop) -> Point | None:
     return Point(twice, heading).ahead(SMALLEST)
 
 
-def collect(walk: Walk, name: str, *, real: bool = True, stop_at: str | None = None) -> CycleBranch:
-    """Take a walk, and record it."""
+def collect(
+    walk: Walk, name: str, *, real: bool = True, stop_at: str | None = None, known: Any = ()
+) -> CycleBranch:
+    """Take a walk and record it. It ends at a mark if it has been there, or `known` cycles have."""
     first, (low, high) = walk.start, walk.bounds
     cycles = [describe(first.loop, logs=first.logs)] if low <= first.loop.value <= high else []
-    bifurcations, marked = [], cycles[:1]
+    bifurcations, marked = [], [*known, *cycles[:1]]
     for label, point in walk:
         cycle, value = describe(point.loop, logs=point.logs), point.loop.value
         if not real and min(cycle.min) < 0:
@@ -155,7 +153,7 @@ def collect(walk: Walk, name: str, *, real: bool = True, stop_at: str | None = N
             break
         if label == "mark":
             if any(seen._loop.value == value and same_cycle(seen, cycle) for seen in marked):
-                walk.stopped = "closed on itself"
+                walk.stopped = "rejoined a known branch"
                 break
             marked.append(cycle)
     values = np.array([cycle._loop.value for cycle in cycles])

@@ -30,7 +30,8 @@ from popsrc._numerics.loops import Loop
 from popsrc._numerics.region import Interval, intervals
 
 DOUBLINGS = 3
-WORK = 40_000
+# Allowances in units of `Point.cost`, for branches from Hopf points or seeds and for doubled ones.
+WORK, DOUBLED_WORK = 40_000, 15_000
 
 
 @quietly()
@@ -73,23 +74,28 @@ class _Atlas:
     """The branches so far. Each has a cycle at every one of `marks` that it passes."""
 
     def __init__(self, span: Interval, marks: list[float], real: bool) -> None:
-        self.span, self.marks, self.real, self.work = span, marks, real, WORK
+        self.span, self.marks, self.real = span, marks, real
+        self.work = {False: WORK, True: DOUBLED_WORK}
         self.name = str(span.parameter)
         self.branches: list[CycleBranch] = []
         self._doublings: list[tuple[int, Bifurcation, Loop]] = []
+        self._marked: list[Cycle] = []
         self._ends: list[tuple[str, Cycle]] = []
 
     def add(self, *starts: Point | None, level: int = 0) -> None:
         """Follow one branch from its start, or both ways from a cycle in its middle."""
         halves = []
         for start in filter(None, starts):
-            allowed = max(self.work // (8 if level else 3), 0 if level else 2000)
+            allowed = (
+                max(self.work[True] // 3, 2500) if level else max(self.work[False] * 2 // 3, 2500)
+            )
             walk = Walk(start, (self.span.lo, self.span.hi), self.marks, allowed)
-            halves.append(half := collect(walk, self.name, real=self.real))
-            self.work -= allowed - walk.work
+            halves.append(half := collect(walk, self.name, real=self.real, known=self._marked))
+            self.work[level > 0] -= allowed - walk.work
+            self._marked += [c for c in half.cycles if c._loop.value in self.marks]
             self._ends += [(half.stopped, cycle) for cycle in half.cycles[-1:]]
-            if half.stopped == "closed on itself":
-                break
+            if half.stopped == "rejoined a known branch" and half.values[0] == half.values[-1]:
+                break  # A ring has no second half.
         if not halves:
             return
         branch = halves[0] if len(halves) == 1 else _joined(*halves)
@@ -104,7 +110,7 @@ class _Atlas:
 
     def double(self, say: Callable[[str], Any]) -> None:
         """Switch branches at the period doublings met so far."""
-        while self._doublings and self.work > WORK // 4:
+        while self._doublings and self.work[True] > 0:
             level, point, loop = self._doublings.pop(0)
             if not self.reached(point, "returned to a period doubling"):
                 say(f"Following the doubled cycles from {self.name} = {loop.value:.6g}")
@@ -112,8 +118,7 @@ class _Atlas:
 
     def holds(self, cycle: Cycle, value: float) -> bool:
         """Whether a cycle at one of the marks lies on a known branch."""
-        known = (c for b in self.branches for c in b.cycles if c._loop.value == value)
-        return any(same_cycle(cycle, other) for other in known)
+        return any(c._loop.value == value and same_cycle(cycle, c) for c in self._marked)
 
     def reached(self, point: Bifurcation, reason: str) -> bool:
         """Whether a known branch ends at this Hopf point or period doubling."""
@@ -121,7 +126,7 @@ class _Atlas:
         for stopped, end in self._ends:
             slack = np.subtract(end.max, end.min) + 1e-2 * end._loop.chart.stretch()
             around = np.all(np.abs(np.subtract(point.state, end.state)) <= 2 * slack)
-            near = abs(end._loop.value - point.parameters[self.name]) < 1e-2 * end._loop.chart.unit
+            near = abs(end._loop.value - point.parameters[self.name]) < 1e-2 * end._loop.unit
             if stopped == reason and around and near and abs(end.period / period - 1) < 1e-2:
                 return True
         return False
@@ -135,14 +140,14 @@ class _Atlas:
 
 
 def _joined(back: CycleBranch, on: CycleBranch) -> CycleBranch:
-    """Two branches from one cycle as one. It counts as unfinished if either half is."""
-    unfinished = back.stopped in ("step limit", "no convergence")
+    """Two branches from one cycle as one. Of their ends, it names the more notable."""
+    notable = back.stopped in ("step limit", "no convergence") or on.stopped == "left the range"
     return CycleBranch(
         on.parameter,
         np.append(back.values[:0:-1], on.values),
         back.cycles[:0:-1] + on.cycles,
         back.bifurcations[::-1] + on.bifurcations,
-        back.stopped if unfinished else on.stopped,
+        back.stopped if notable else on.stopped,
     )
 
 
@@ -183,10 +188,11 @@ def _both_ways(cycle: Cycle, span: Interval, value: float) -> list[Point]:
     old = loop.chart
     chart = Chart.at(old.model, state, np.not_equal(cycle.min, cycle.max), ends_of(old.model, span))
     if np.array_equal(chart.coordinates.logarithmic, old.coordinates.logarithmic):
-        chart, nodes = replace(old, absent=old.absent & chart.absent), loop.nodes
+        chart = replace(old, absent=old.absent & chart.absent).widened()
+        nodes = loop.nodes * old.scale / chart.scale
     else:
         nodes = chart.points(old.states(loop.nodes))
-    loop = Loop.of(varying(chart, span, value), nodes, loop.durations, value)
+    loop = Loop.of(varying(chart, span), nodes, loop.durations, value)
     found = correct(loop, np.append(np.zeros(len(loop.vector) - 1), 1))
     if found is None:
         return []

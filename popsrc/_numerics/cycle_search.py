@@ -18,7 +18,7 @@ from popsrc._numerics.cycle_walk import Walk, from_hopf
 from popsrc._numerics.cycles import forcing_period, settle
 from popsrc._numerics.equilibrium_search import search_equilibria
 from popsrc._numerics.loops import NODES, Loop
-from popsrc._numerics.return_map import Section
+from popsrc._numerics.section import Section
 from popsrc._numerics.trajectories import checked_start
 from popsrc._numerics.transients import Allowance
 
@@ -52,10 +52,12 @@ def search_cycles(
     elif len(model.states) == 1:
         return ()
     elif len(model.states) == 2:
-        found = [cycle for state in states for cycle in _round(model, state, real)]
+        allowance = Allowance(int(40_000 * effort))
+        states.sort(key=lambda x: (not any(m[0].imag for m in _spectrum(model, x)), x @ x))
+        found = [cycle for state in states for cycle in _round(model, state, real, allowance)]
         effort /= 5
     else:
-        found = list(_from_foci(model, states, int(3000 * effort)))
+        found = list(_from_foci(model, states, int(5000 * effort)))
     found += _attractors(model, states, given, real, int(20_000 * effort))
     cycles: list[Cycle] = []
     for cycle in found:
@@ -73,36 +75,36 @@ def _spectrum(model: Model, state: Array) -> Any:
     return []
 
 
-def _round(model: Model, state: Array, real: bool) -> tuple[Cycle, ...]:
+def _round(model: Model, state: Array, real: bool, allowance: Allowance) -> tuple[Cycle, ...]:
     """The cycles round a planar equilibrium. None can cross an invariant axis."""
+    if allowance.steps <= 0:
+        return ()
     for i in np.flatnonzero(state == 0):
         if not real or signs(model, np.where(np.arange(2) == i, 0, -1)).absent[i]:
             return ()
     try:
-        section = Section(model, state)
+        section = Section(model, state, allowance)
     except InputError:  # A saddle, or a point too degenerate to scale by.
         return ()
     return section.cycles(section.farthest)
 
 
 def _from_foci(model: Model, states: list[Array], work: int) -> Iterator[Cycle]:
-    """Damp or excite each focus until it is a Hopf point, and follow the cycles back to the model."""
+    """Damp or excite each focus into a Hopf point, and follow its cycles back to the model."""
     foci = [(x, *mode) for x in states for mode in _spectrum(model, x) if mode[0].imag > 0]
     foci = sorted(foci, key=lambda focus: abs(focus[1].real / focus[1].imag))
     for state, eigenvalue, right, left in foci:
         if work <= 0 or abs(eigenvalue.real) > 2 * eigenvalue.imag:
             return
-        chart = Chart.around(model, state, right)
+        chart = Chart.around(model, state, right).widened()
         right, left = right / chart.stretch(), left * chart.stretch()
         onset, room = -eigenvalue.real, abs(eigenvalue.real) / 2 + eigenvalue.imag / 4
         pulled = replace(chart, pull=2 * np.outer(right, left).real, unit=2 * room)
         if start := from_hopf(pulled, onset, eigenvalue.imag, right):
             bounds = min(onset, 0) - room, max(onset, 0) + room
-            walk = Walk(start, bounds, [0.0], allowed := min(work, 1200), longest=0.25)
-            for label, point in walk:
-                if label == "mark" and point.loop.value == 0:
-                    if loop := converge(replace(point.loop, chart=chart)):
-                        yield describe(loop)
+            walk = Walk(start, bounds, [0.0], allowed := min(work, 2000), longest=0.25)
+            undamped = [replace(p.loop, chart=chart) for _, p in walk if p.loop.value == 0]
+            yield from map(describe, filter(None, map(converge, undamped)))
             work -= allowed - walk.work
 
 

@@ -23,7 +23,7 @@ Stop = Literal[
     "grew without bound",
     "a species vanished",
     "a state became negative",
-    "closed on itself",
+    "rejoined a known branch",
     "not isolated",
     "reached the bifurcation asked for",
     "step limit",
@@ -53,12 +53,17 @@ class Point:
     @property
     def pace(self) -> float:
         """The share of the tangent that changes the value."""
-        return self.tangent[-1] / self.loop.chart.unit
+        return self.tangent[-1] / self.loop.unit
+
+    @property
+    def cost(self) -> int:
+        """The work of one step, in units of very roughly 0.1 ms."""
+        return len(self.loop) * len(self.loop.size) ** 2 // 5 + 25
 
     @cached_property
     def logs(self) -> Any:
         """The logarithms of the multipliers."""
-        return log_multipliers(self.loop)
+        return log_multipliers(self.loop, spare=40)
 
     @cached_property
     def factors(self) -> list[Any]:
@@ -100,11 +105,11 @@ class Walk:
     """Iterates over ``(label, point)`` along a family, until it has `stopped`.
 
     A label is one of `EVENTS`, ``"mark"`` where the value is one of `marks`, or ``"step"``.
-    `work` is the allowance that remains, in mesh intervals corrected.
+    `work` is the allowance that remains, in units of `Point.cost`.
     """
 
     def __init__(
-        self, start: Point, bounds: Any, marks: Any = (), work: int = 40_000, longest: float = 0.1
+        self, start: Point, bounds: Any, marks: Any = (), work: int = 100_000, longest: float = 0.1
     ) -> None:
         self.start, self.bounds, self.work, self.longest = start, tuple(bounds), work, longest
         self.marks = {*marks, *bounds}
@@ -113,15 +118,18 @@ class Walk:
     def __iter__(self) -> Iterator[tuple[str, Point]]:
         point, step, (low, high) = self.start, self.longest / 8, self.bounds
         self._shortest, self._highest = point.loop.period, point.loop.nodes.max((0, 1))
+        self._pace, self._slowing = np.inf, 1.0
         while self.work > 0:
             point = point.remeshed()
             gaps, closing = _gaps(point.loop), _gaps(point.loop.moved(1e-4 * point.tangent))
             closing = (gaps - closing) / 1e-4
-            if reason := self._reason(point, (gaps < SMALLEST) & (closing > 0.05)):
+            closed = (closing > 0.05) & (gaps < SMALLEST * np.maximum(1, closing / 3))
+            if reason := self._reason(point, closed & [True, gaps[1] < point.loop.amplitude / 4]):
                 self.stopped = reason
                 return
             # Approach a Hopf point or a doubling geometrically, so as never to pass through it.
-            step = min(step, self.longest, *(0.7 * gaps / np.maximum(closing, 1e-9)))
+            longest = self.longest * (3 if self._pace < 1e-9 and self._slowing > 20 else 1)
+            step = min(step, longest, *(0.7 * gaps / np.maximum(closing, 1e-9)))
             after, strain = self._attempt(point, step)
             if after is None or strain > 1:
                 if (step := step / 2.5) < 1e-6:
@@ -133,18 +141,22 @@ class Walk:
                     self.stopped = "left the range"
                     return
                 yield label, found
+            self._pace = abs(point.pace)
             point, step = after, step * min(2, 0.7 / max(strain, 0.1))
 
     def _attempt(self, point: Point, step: float) -> tuple[Point | None, float]:
         """The next point, and a measure of its change that should stay below 1."""
-        self.work -= len(point.loop) + 10
+        self.work -= point.cost
         after = point.ahead(step)
-        if after is None or not np.isfinite(after.logs.real).all():
+        if after is None or after.loop.amplitude < point.loop.amplitude / 8:
             return None, np.inf
         turn = np.sqrt((after.tangent - point.tangent) ** 2 @ metric(point.loop)) / 0.6
         coarse = after.loop.excess().max() / max(point.loop.excess().max(), 1) - 1
         swing = max(abs(after.test(k) - point.test(k)) for k in range(len(EVENTS))) / 0.5
-        return after, max(turn, coarse / 1.5, min(swing, step / 0.01))
+        # A turn with no fold is a junction with another branch, or hides two events. Look closer.
+        if point.pace * after.pace < -1e-12 and point.test(0) * after.test(0) > 0:
+            swing = 2
+        return after, max(turn, coarse / 1.5, min(swing, step / 0.005))
 
     def _passed(self, before: Point, after: Point, step: float) -> list[tuple[str, Point]]:
         """The events and marks within one step, in order, and then its end."""
@@ -153,7 +165,7 @@ class Walk:
         def locate(measure: Callable[[Point], float], low: float, high: float) -> float | None:
             def at(length: float) -> float:
                 if length not in known:
-                    self.work -= len(before.loop) + 10
+                    self.work -= before.cost
                     if (point := before.ahead(length)) is None:
                         raise ValueError
                     known[length] = point
@@ -186,7 +198,7 @@ class Walk:
         tops = loop.nodes.max((0, 1))
         self._shortest = min(self._shortest, loop.period)
         self._highest = np.maximum(self._highest, tops)
-        stalled, slowing = abs(point.pace) < 1e-5, loop.period / self._shortest
+        stalled, self._slowing = abs(point.pace) < 1e-5, loop.period / self._shortest
         fallen = chart.coordinates.logarithmic & ((self._highest - tops) * chart.scale > 6)
         if closed.any():
             return "returned to a Hopf point" if closed[0] else "returned to a period doubling"
@@ -196,7 +208,10 @@ class Walk:
             return "a species vanished"
         if np.any(tops > chart.escape() / 3) or (stalled and tops.max() > 1e6):
             return "grew without bound"
-        if slowing > (200 if stalled else 1e9) or (stalled and slowing > 1.5 and _by_saddle(loop)):
+        # The parameter also stalls in a canard explosion, but then picks up again.
+        settled = stalled and abs(point.pace) < max(self._pace, 1e-10)
+        endless = (30 if _expansion(loop) > 300 else 2000) if settled else 1e9
+        if self._slowing > endless or (stalled and self._slowing > 1.5 and _by_saddle(loop)):
             return "near a homoclinic orbit"
         return "no convergence" if len(loop) >= MOST_INTERVALS else None
 
@@ -204,6 +219,14 @@ class Walk:
 def _gaps(loop: Loop) -> Array:
     """How far a loop is from being a point, and from being a shorter loop taken twice."""
     return np.array([np.inf if loop.chart.forced else loop.amplitude, loop.repeats(2)])
+
+
+def _expansion(loop: Loop) -> float:
+    """The logarithm of the stretching that the variational equation must resolve, if it is used."""
+    if len(loop.size) == 2:
+        return 0.0
+    rates = np.linalg.eigvals(loop.chart.jacobian(0, loop.nodes[:, 0], loop.value)).real.max(1)
+    return float(np.maximum(rates, 0) @ loop.durations)
 
 
 def _by_saddle(loop: Loop) -> bool:

@@ -80,10 +80,16 @@ class Loop:
         """The chart's varying value."""
         return float(self.vector[-1])
 
+    @property
+    def unit(self) -> float:
+        """The yardstick for changes in the value."""
+        return min(self.chart.unit, 3 * abs(self.value) if self.chart.relative else np.inf)
+
     @cached_property
     def size(self) -> Array:
         """The yardstick for changes in each coordinate."""
-        return np.maximum(1, np.abs(self.nodes).max((0, 1)))
+        low, high = self.nodes.min((0, 1)), self.nodes.max((0, 1))
+        return np.max([np.ones_like(low), (high - low) / 2, np.abs(high + low) / 5], axis=0)
 
     @property
     def amplitude(self) -> float:

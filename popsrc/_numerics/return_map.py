@@ -1,24 +1,17 @@
 """All the cycles round an equilibrium in the plane, from the return map of a half line."""
 
 from dataclasses import dataclass, field
-from itertools import pairwise
-from math import atan2, pi, remainder
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from popsrc._errors import InputError
 from popsrc._model.compiled import Array
-from popsrc._model.model import Model, is_autonomous, numeric_jacobian, parameter_vector
-from popsrc._numerics.charts import Chart, steps
-from popsrc._numerics.collocation import converge
-from popsrc._numerics.cycle_record import Cycle, describe, is_isolated, quietly, same_cycle
-from popsrc._numerics.loops import Loop
+from popsrc._model.model import Model, is_autonomous
+from popsrc._numerics.cycle_record import Cycle, quietly
+from popsrc._numerics.section import NEAREST, Section
 from popsrc._numerics.trajectories import checked_start
-
-NEAREST, FARTHEST = 2e-3, 1e3
-MOST_STEPS = 4000
+from popsrc._numerics.transients import Allowance
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +35,8 @@ def planar_cycles(model: Model, equilibrium: Any, *, reach: float | None = None)
     As ``P`` increases, none lies between ``x`` and ``P(x)``. The rest of the half line is sampled,
     more finely wherever the slope of ``P`` points to a pair of cycles between two samples. Unstable
     cycles are approached in reversed time, and each cycle is refined by collocation. The count is
-    numerical evidence, not a proof.
+    numerical evidence, not a proof. An orbit is given up after 1e13 times the equilibrium's time
+    scale, so a cycle of still longer period is missed.
 
     Parameters
     ----------
@@ -65,7 +59,8 @@ def planar_cycles(model: Model, equilibrium: Any, *, reach: float | None = None)
     """
     if len(model.states) != 2 or not is_autonomous(model):
         raise InputError("planar_cycles needs two states and no forcing. Try attracting_cycle.")
-    section = Section(model, checked_start(model, getattr(equilibrium, "state", equilibrium)))
+    state = checked_start(model, getattr(equilibrium, "state", equilibrium))
+    section = Section(model, state, Allowance(300_000))
     x, y = section.chart.states(np.zeros(2))
     if reach is not None and not section.x(NEAREST) < reach < np.inf:
         raise InputError(f"reach must be a finite number beyond the equilibrium's {x:g}.")
@@ -87,177 +82,3 @@ def planar_cycles(model: Model, equilibrium: Any, *, reach: float | None = None)
     if section.unresolved:
         searched += f" A cycle near {first} = {section.unresolved[0]:.9g} could not be resolved."
     return PlanarCycles(cycles, searched, starts, ends - starts)
-
-
-@dataclass(frozen=True, eq=False)
-class Return:
-    """One turn from `start` to `end` on the section, forwards or backwards in time.
-
-    `end` is 0 if the orbit falls into the equilibrium, and infinite if it does not come back.
-    """
-
-    start: float
-    direction: int
-    end: float = np.inf
-    slope: float = 0.0
-    times: Any = None
-    points: Any = None
-
-    @property
-    def sign(self) -> int | None:
-        """1 if orbits move outwards here, -1 if inwards, 0 if too close to call."""
-        if self.end == np.inf:
-            return None
-        shift = self.direction * (self.end - self.start)
-        return int(np.sign(shift)) if abs(shift) > 3e-8 * max(1, self.start) else 0
-
-    @property
-    def aim(self) -> float:
-        """Where Newton's method expects a fixed point."""
-        return self.start + (self.end - self.start) / (1 - self.slope or 1e-16)
-
-
-class Section:
-    """The half line from an equilibrium, in a chart where it is ``v[1] = 0``, ``v[0] > 0``."""
-
-    def __init__(self, model: Model, state: Array) -> None:
-        jacobian, centre = numeric_jacobian(model)(0, state, parameter_vector(model)), np.zeros(2)
-        if not np.linalg.det(jacobian) > 0:
-            raise InputError("The search starts from a focus, node or centre; this point is none.")
-        shape = np.sqrt(np.abs([jacobian[0, 1], jacobian[1, 0]]))
-        shape = shape if shape.all() else np.where(state == 0, 1, np.abs(state))
-        self.chart = chart = Chart.around(model, state, shape)
-        jacobian = chart.jacobian(0, centre)
-        if not np.abs(np.linalg.solve(jacobian, chart.rate(0, centre))).max() < 1e-5:
-            raise InputError(f"{tuple(state.tolist())} is not an equilibrium. Give more digits.")
-        self.horizon = 1e13 / np.abs(np.linalg.eigvals(jacobian)).min()
-        width = chart.scale[0]
-        logarithmic = chart.coordinates.logarithmic[0]
-        self.farthest = np.log1p(FARTHEST * width) / width if logarithmic else FARTHEST
-        self.returns: list[Return] = []
-        self.unresolved: list[float] = []
-
-    def x(self, distance: Any) -> Any:
-        """The first state at some distances along the section."""
-        return self.chart.states(np.multiply.outer(distance, [1.0, 0.0]))[..., 0]
-
-    def visit(self, start: float, direction: int) -> Return:
-        """Follow one orbit until it has gone once round the equilibrium, and remember it."""
-        self.returns.append(self._turn(start, direction))
-        return self.returns[-1]
-
-    def _turn(self, start: float, direction: int) -> Return:
-        chart, escape = self.chart, self.chart.escape()
-        rhs, jacobian, p = chart.coordinates.rhs, chart.coordinates.jacobian, chart.p
-
-        def rate(_: float, v: Array) -> tuple[float, float, float]:
-            z = chart.origin + chart.scale * v[:2]
-            (dx, dy), matrix = rhs(0, z, p) / chart.scale, jacobian(0, z, p)
-            return dx, dy, matrix[0, 0] + matrix[1, 1]
-
-        times, points, angle = [0.0], [np.array([start, 0, 0])], 0.0
-        speed, span = rate(0, points[0])[1], (0, direction * self.horizon)
-        for solver in steps(rate, points[0], span, 1e-10, MOST_STEPS):
-            x, y, _ = solver.y
-            angle += remainder(atan2(y, x) - angle, 2 * pi)
-            if abs(angle) >= 2 * pi:
-                dense = solver.dense_output()
-                time, point = solver.t, solver.y
-                if dense(times[-1])[1] * y < 0:
-                    time = brentq(
-                        lambda s, d=dense: d(s)[1], times[-1], time, xtol=1e-300, disp=False
-                    )
-                    point = dense(time)
-                slope = np.exp(min(point[2], 300)) * speed / rate(0, point)[1]
-                path = np.array([*times, time]), np.array([*points, point])[:, :2]
-                return Return(start, direction, point[0], slope, *path)
-            if abs(x) + abs(y) < NEAREST / 100:
-                return Return(start, direction, 0.0)
-            if x > escape[0] or y > escape[1] or min(x, y) < -1e14:
-                break
-            times.append(solver.t)
-            points.append(solver.y)
-        return Return(start, direction)
-
-    def sample(self, start: float, direction: int = 1) -> Return:
-        """A turn in this direction of time or, if that does not come back, in the other."""
-        found = self.visit(start, direction)
-        return self.visit(start, -direction) if found.sign is None else found
-
-    def cycles(self, farthest: float) -> tuple[Cycle, ...]:
-        """Sweep inwards, look between the samples, and close in on every change of sign."""
-        samples, start = [], farthest
-        while start > NEAREST:
-            samples.append(found := self.sample(start))
-            start = min(0.98 * found.end, start / (1.4 if 0.1 < start < 30 else 2.5))
-        samples.append(self.sample(NEAREST))
-        pending = list(pairwise(samples[::-1]))
-        while pending and len(self.returns) < 300:
-            inner, outer = pending.pop(0)
-            if middle := _worth_a_look(inner, outer):
-                samples.append(found := self.sample(middle))
-                pending += [(inner, found), (found, outer)]
-        decided = sorted((r for r in samples if r.sign != 0), key=lambda r: r.start)
-        cycles: list[Cycle] = []
-        for inner, outer in pairwise(decided):
-            if inner.sign and outer.sign and inner.sign != outer.sign:
-                cycle = self._between(inner, outer)
-                if cycle and is_isolated(cycle) and not any(same_cycle(cycle, c) for c in cycles):
-                    cycles.append(cycle)
-        return tuple(cycles)
-
-    def _between(self, inner: Return, outer: Return) -> Cycle | None:
-        """Close in on the cycle between two samples, in the direction of time in which it attracts."""
-        direction, found = inner.sign or 1, inner
-        for attempt in range(40):
-            low, high = _uncleared(inner, outer)
-            aims = [r for r in (inner, outer) if low <= r.aim <= high and r.direction == direction]
-            nearest = min(aims, key=lambda r: abs(r.aim - r.start), default=None)
-            start = nearest.aim if nearest and attempt % 4 != 3 else (low + high) / 2
-            found = self.sample(start, direction)
-            if found.sign is None:
-                return None
-            if found.end > 0 and abs(found.aim - start) < 1e-4 * start:
-                order = slice(None, None, found.direction)
-                guess = Loop.through(self.chart, found.times[order], found.points[order])
-                cycle = _on_section(loop, start) if (loop := converge(guess)) else None
-                if cycle and (cycle.log_moduli[0] < 0) == (direction > 0):
-                    return cycle
-            if found.sign == 0 or high - low < 1e-9 * high:
-                break
-            inner, outer = (found, outer) if found.sign == inner.sign else (inner, found)
-        if abs(found.end - found.start) < 1e-4 * found.start:  # Otherwise the map jumps here.
-            self.unresolved.append(float(self.x(found.start)))
-        return None
-
-
-def _uncleared(inner: Return, outer: Return) -> tuple[float, float]:
-    """The part between two samples that neither orbit has passed over."""
-    low = max(inner.start, inner.end) if inner.sign else inner.start
-    return low, min(outer.start, outer.end)
-
-
-def _worth_a_look(inner: Return, outer: Return) -> float | None:
-    """A point between two samples near which they may hide cycles."""
-    low, high = _uncleared(inner, outer)
-    if high - low < 1e-6 * high or 0 in (inner.sign, outer.sign):
-        return None
-    if inner.sign is None or outer.sign is None:
-        # Cycles gather by the edge of the returning orbits, where a saddle's separatrix passes.
-        hidden = inner.sign != outer.sign and high - low > 1e-4 * high
-    else:
-        hidden = inner.sign == outer.sign and any(
-            low < r.aim <= 1.0001 * high for r in (inner, outer)
-        )
-    return (low + high) / 2 if hidden else None
-
-
-def _on_section(loop: Loop, near: float) -> Cycle | None:
-    """The record of a loop, from where it crosses the section nearest to `near`."""
-    grid = np.arange(-0.06, len(loop), 0.125)
-    x, y = loop.at(grid).T
-    crossings = np.flatnonzero((y[:-1] * y[1:] <= 0) & (x[:-1] > 0))
-    if not len(crossings):
-        return None
-    i = crossings[np.abs(x[crossings] - near).argmin()]
-    return describe(loop, brentq(lambda s: loop.at(s)[0, 1], grid[i], grid[i + 1]))
