@@ -117,7 +117,7 @@ def _notes(result: Analysis, cycles: bool, real: bool) -> Iterator[str]:
     if cycles and not _may_have_cycles(result.model):
         yield "No cycles were searched for, since the dependence on time is not periodic."
     elif cycles and not result.cycles:
-        yield "No isolated cycle was found at these values, which does not prove there is none."
+        yield "No isolated cycle was found at the given parameter values, though one may exist."
     if any(branch.stopped in ("step limit", "no convergence") for branch in result.cycle_branches):
         yield "A branch of cycles is unfinished, so bifurcations may be missing. Narrow the range."
     if cycles and result.curves:

@@ -1,7 +1,7 @@
 """An analysis as tables, for a terminal and for a notebook."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import sympy as sp
 from popsrc._algebra.records import Equilibrium
 from popsrc._model.compiled import Array
 from popsrc._model.model import is_autonomous
-from popsrc._notebook import Output, rich_text, table
+from popsrc._notebook import Output, latex, rich_text, table
 from popsrc._numerics.bifurcations import Bifurcation
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def report(analysis: "Analysis") -> Output:
         markup.append(f"<p>{rich_text(title)}</p>")
         text.append(textwrap.fill(title, WIDTH))
         if rows[1:]:
-            markup.append(table(rows[1:], rows[0]).html)
+            markup.append(table([list(map(_typeset, row)) for row in rows[1:]], rows[0]).html)
             text.append(_columns([list(map(plain, row)) for row in rows]))
     return Output("".join(markup), "\n\n".join(text))
 
@@ -43,12 +43,21 @@ def plain(value: Any) -> str:
     if isinstance(value, sp.Basic):
         return str(value).replace("**", "^")
     if isinstance(value, list):
-        upper = [z for z in value if z.imag >= 0 or z.conjugate() not in value]
-        parts = (
-            f"{plain(z.real)} ± {abs(z.imag):.6g}i" if z.imag else plain(z.real) for z in upper
-        )
-        return ", ".join(parts)
+        return _spectrum(value, plain, "±")
     return f"{value + 0.0:.6g}" if isinstance(value, float) else str(value or "")
+
+
+def _typeset(value: Any) -> Any:
+    return "$" + _spectrum(value, latex, r"\pm") + "$" if isinstance(value, list) else value
+
+
+def _spectrum(values: list[complex], show: Callable[[float], str], either: str) -> str:
+    """Eigenvalues or multipliers, with each conjugate pair written once."""
+    return ", ".join(
+        f"{show(z.real)} {either} {show(abs(z.imag))}i" if z.imag else show(z.real)
+        for z in values
+        if z.imag >= 0 or not np.isclose(values, z.conjugate(), rtol=1e-9, atol=0).any()
+    )
 
 
 def _columns(rows: list[list[str]]) -> str:

@@ -28,7 +28,8 @@ def within(seconds: float, function: Callable[[], Result]) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         task, answer = Path(folder, "task"), Path(folder, "answer")
         task.write_bytes(pickle.dumps((seconds, function)))
-        run = _fork if sys.platform == "linux" and threading.active_count() == 1 else _spawn
+        alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
+        run = _fork if sys.platform == "linux" and alone else _spawn
         run(folder, _PATIENCE * seconds)
         if not answer.exists():
             raise TimeoutError(f"no answer within {seconds:g} s")

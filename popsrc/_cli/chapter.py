@@ -32,7 +32,7 @@ def chapter_text(key: str, file: ModelFile) -> str:
     analysis = analyse(model, real=real)
     seen = view(analysis, file, real)
     if not seen.runs:
-        raise InputError("No solution of the model could be followed. Give a start with init.")
+        raise InputError("No solution could be followed from t = 0. Give a start with init.")
     code = _Python((*model.states, *model.parameters))
     states = [code.names[state] for state in model.states]
     window = [f"{code.names[state]}: {ends}" for state, ends in seen.window.items()][:2]

@@ -19,8 +19,8 @@ _LEFT_SIDES = {
     "function": rf"({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)",
     "fixed": rf"!?\s*({NAME})",
 }
-_LISTS = {"parameters": "par", "params": "par", "numbers": "number", "initial": "init"}
-_IGNORED = ("bdry", "bndry", "boundary", "set", "only", "options")
+_LISTS = ("par", "number", "init")
+_IGNORED = ("bdry", "bndry", "boundary", "set", "only", "option")
 _UNSUPPORTED = {
     "wiener": "Noise is",
     "markov": "Noise (a Markov process) is",
@@ -125,11 +125,12 @@ def _classify(number: int, line: str) -> list[Statement]:
             name, *arguments = re.findall(NAME, " ".join(filter(None, match.groups())))
             return [Statement(number, kind, name, formula, tuple(arguments))]
     word, rest = [*line.split(maxsplit=1), "", ""][:2]
-    keywords = (*_LISTS, "auxiliary", *_IGNORED, *_UNSUPPORTED)
-    keyword = next((full for full in keywords if rest and full.startswith(word.lower())), None)
+    keywords = (*_LISTS, "aux", *_IGNORED, *_UNSUPPORTED) if rest and word.isalpha() else ()
+    word = word.lower()  # It may be cut short or drawn out: p, par, parameters.
+    keyword = next((k for k in keywords if k.startswith(word) or word.startswith(k)), None)
     if keyword in _LISTS:
-        return [Statement(number, _LISTS[keyword], *item) for item in _items(rest)]
-    if keyword == "auxiliary" and equals:
+        return [Statement(number, keyword, *item) for item in _items(rest)]
+    if keyword == "aux" and equals:
         return [Statement(number, "aux", rest.partition("=")[0].strip(), formula)]
     if keyword in _UNSUPPORTED:
         raise _unsupported(_UNSUPPORTED[keyword])

@@ -152,5 +152,11 @@ class _Printer(StrPrinter):
     def _print_Not(self, negation: sp.Not) -> str:
         return f"not({self._print(negation.args[0])})"
 
+    def _print_BooleanTrue(self, _: Any) -> str:
+        return "1"
+
+    def _print_BooleanFalse(self, _: Any) -> str:
+        return "0"
+
     def _print_ITE(self, choice: sp.ITE) -> str:
         return self._print(choice.to_nnf())

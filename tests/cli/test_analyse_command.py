@@ -67,6 +67,19 @@ def test_bad_input_gets_one_message_before_any_work(command, arguments, message)
     assert not streams.out
 
 
+def test_a_hill_term_with_fitted_values(command):
+    # The exact value of K^n has millions of digits.
+    (point,) = command("par K=24, n=2.34567891\nx'=x^n/(K^n+x^n)-1/2", "--json")["equilibria"]
+    assert point["state"] == pytest.approx([24])
+
+
+@pytest.mark.slow
+def test_switches(command):
+    found = command("x'=1-abs(x)-max(y,0.2)\ny'=heav(x)*x-y", "--real", "--cycles", "--json")
+    states = [point["state"] for point in found["equilibria"]]
+    assert states == [pytest.approx([-0.8, 0]), pytest.approx([0.5, 0.5])]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",

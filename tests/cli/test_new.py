@@ -93,6 +93,7 @@ ax'=zip*max(ledger,1/9)*ax*exp(-_u) - α*ax^2/sqrt(pi) - if(ax>2&ledger<1)then(1
 """
 
 
+@pytest.mark.slow
 def test_the_chapter_holds_the_same_model_and_none_of_the_text(book, new):
     assert new("smith2020", AWKWARD) == 0
     text, names = book.read("chapters/smith2020.md"), {}
