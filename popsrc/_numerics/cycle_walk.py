@@ -218,7 +218,7 @@ class Walk:
 
 def _gaps(loop: Loop) -> Array:
     """How far a loop is from being a point, and from being a shorter loop taken twice."""
-    return np.array([np.inf if loop.chart.forced else loop.amplitude, loop.repeats(2)])
+    return np.array([loop.amplitude, loop.repeats(2)])
 
 
 def _expansion(loop: Loop) -> float:

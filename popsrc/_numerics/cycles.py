@@ -101,12 +101,11 @@ def settle(model: Model, state: Array, allowance: Allowance, sinks: Sequence[Any
             )
         reach, late = np.maximum(reach, np.abs(states).max(0)), states[len(states) // 2 :]
         still = np.all(np.ptp(late, axis=0) <= 1e-7 * np.abs(late).max(0) + 1e-8 * chart.scale)
+        # A density too small to see may still be on its way, down and back up again.
+        change = points[-1] - points[len(points) // 2]
+        lingers = np.max(change if forcing else abs(change)) > 1
         sunk = any(np.all(np.abs(late - sink) <= 1e-3 * reach) for sink in sinks)
-        if (
-            len(times) <= length
-            or sunk
-            or (still and np.ptp(points[len(points) // 2 :], 0).max() < 1)
-        ):
+        if len(times) <= length or sunk or (still and not lingers):
             raise ComputationError(
                 f"The orbit from {_shown(state)} tends to an equilibrium near "
                 f"{_shown(states[-1])}, not to a cycle. Try another start."
