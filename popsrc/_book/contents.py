@@ -38,10 +38,7 @@ class Book:
 
     def pages(self) -> list[str]:
         """List the pages in the order of the contents."""
-        try:
-            return list(_pages(yaml.safe_load((self.root / "_toc.yml").read_bytes())))
-        except yaml.YAMLError as error:
-            raise InputError(f"_toc.yml is not valid YAML: {error}") from None
+        return list(_pages(_read_yaml(self.root / "_toc.yml")))
 
     def chapters(self, keys: Sequence[str] = ()) -> list[Chapter]:
         """Read the chapters with these keys, or all of them."""
@@ -81,6 +78,7 @@ def find_book() -> Book:
     for folder in (here, *here.parents):
         config = folder / "_config.yml"
         if config.is_file() and b"popsrc.sphinxext" in config.read_bytes():
+            _read_yaml(config)  # A slip here is better found now than after the chapters have run.
             return Book(folder, folder / "_build")
     build = here / "_build"
     if not PACKAGED_BOOK.is_dir():  # An editable installation.
@@ -92,6 +90,13 @@ def find_book() -> Book:
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def _read_yaml(path: Path) -> Any:
+    try:
+        return yaml.safe_load(path.read_bytes())
+    except yaml.YAMLError as error:
+        raise InputError(f"{path.name} is not valid YAML: {error}") from None
 
 
 def _pages(entry: Any) -> Iterator[str]:

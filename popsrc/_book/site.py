@@ -2,11 +2,13 @@
 
 import contextlib
 import io
+import itertools
 import json
 import re
 import shutil
+import sqlite3
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import nbformat
@@ -15,6 +17,23 @@ from popsrc._book.contents import Book, code_cells
 from popsrc._book.fingerprints import STATIC, files_under, fingerprint
 from popsrc._book.runner import Run, progress
 from popsrc._errors import ComputationError
+
+
+@contextlib.contextmanager
+def only_build(book: Book) -> Iterator[None]:
+    """Wait for any other build of this book. SQLite's lock is portable, and dies with its owner."""
+    book.build.mkdir(parents=True, exist_ok=True)
+    with contextlib.closing(sqlite3.connect(book.build / "lock", timeout=1)) as lock:
+        for seconds in itertools.count():
+            try:
+                lock.execute("BEGIN EXCLUSIVE")
+                break
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    break  # This file system has no locks, which is no reason not to build.
+                if not seconds:
+                    progress("waiting for another build of this book")
+        yield
 
 
 def build_site(book: Book, runs: Sequence[Run], repository: str) -> Path:

@@ -7,7 +7,7 @@ from popsrc._book.publish import publish
 from popsrc._book.records import ledger, summary
 from popsrc._book.repository import find_repository
 from popsrc._book.runner import run_chapters
-from popsrc._book.site import build_site
+from popsrc._book.site import build_site, only_build
 from popsrc._errors import InputError
 
 
@@ -21,11 +21,13 @@ def run(arguments: argparse.Namespace) -> int:
     if out in sources or book.build / "cache" in out.parents:
         raise InputError(f"--out {out} holds the book's own files; choose another folder")
     repository = find_repository(book.root, arguments.repository)
-    runs = run_chapters(book, book.chapters(), reuse=True)
-    ledger(runs)  # Duplicate ids should fail here, not inside Sphinx.
-    for chapter_run in runs:
-        print(summary(chapter_run), flush=True)
-    # Plain `jupyter-book build` writes to the default folder too, and lists nothing.
-    publish(build_site(book, runs, repository), out, overwrite=out == default.resolve())
+    chapters = book.chapters()
+    with only_build(book):
+        runs = run_chapters(book, chapters, reuse=True)
+        ledger(runs)  # Duplicate ids should fail here, not inside Sphinx.
+        for chapter_run in runs:
+            print(summary(chapter_run), flush=True)
+        # Plain `jupyter-book build` writes to the default folder too, and lists nothing.
+        publish(build_site(book, runs, repository), out, overwrite=out == default.resolve())
     print(f"The site is at {out / 'index.html'}")
     return 0

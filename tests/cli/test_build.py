@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import psutil
@@ -144,7 +145,9 @@ class TestBuild:
         assert "New note" in built.read("_build/html/chapters/index.html")
         assert built.read("chapters/.runs") == "x"
         built.write("chapters/model.ode", "a second model")
-        built.popsrc("build")
+        with ThreadPoolExecutor() as pool:  # Of two builds at once, one waits and reuses the other.
+            list(pool.map(built.popsrc, ["build", "build"]))
+        assert built.read("chapters/.runs") == "xx"
         assert "run number 2 of a second model" in built.read("_build/html/chapters/one.html")
 
     def test_a_warning_fails_every_time_and_leaves_the_site(self, built):

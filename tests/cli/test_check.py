@@ -55,7 +55,8 @@ def test_bad_input_is_refused_before_anything_runs(book, monkeypatch, capsys, ar
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("_toc.yml", "root: [", "not valid YAML"),
+        ("_toc.yml", "root: [", "_toc.yml is not valid YAML"),
+        ("_config.yml", "sphinx: [popsrc.sphinxext", "_config.yml is not valid YAML"),
         ("_toc.yml", "root: chapters/lost", "no file chapters/lost.md"),
         ("chapters/index.md", "---\nformat_name: myst\n x: [\n---\n", "chapters/index.md"),
     ],
