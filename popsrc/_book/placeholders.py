@@ -55,7 +55,7 @@ class Placeholders:
         for page in self.runs:
             counts, ours = tally(self._claims(page))
             if counts:
-                name = self._link(page, escape(self.titles[page]))
+                name = self._link(page, escape(self.titles[page].partition(":")[0]))
                 rows[name] = [counts.total(), *(counts[verdict] for verdict in VERDICTS), ours]
         rows["All papers"] = [sum(column) for column in zip(*rows.values(), strict=True)]
         headers = ["Paper", "Claims", *(badge(v) for v in VERDICTS), "Ours"]
