@@ -67,8 +67,8 @@ def analyse(
     starts = [checked_start(model, start) for start in starts]
     if len(sides) > 2 or len(ranges) < len(sides):
         raise InputError("Vary one parameter, or two different ones.")
-    held = {p: value for p, value in model.values.items() if str(p) not in ranges}
-    if ranges and model.rhs.subs(held).has(t):
+    inside = model.at({name: low + 0.382 * (high - low) for name, (low, high) in ranges.items()})
+    if ranges and inside.evaluate(model.rhs).has(t):
         raise InputError("Bifurcations need a model that does not depend on the time t.")
     if not is_autonomous(model) and not model.evaluate(model.rhs).has(t):
         model = frozen(model, sp.S.Zero)  # The forcing has amplitude zero.

@@ -69,7 +69,8 @@ def test_bad_input_gets_one_message_before_any_work(command, arguments, message)
 
 def test_a_hill_term_with_fitted_values(command):
     # The exact value of K^n has millions of digits.
-    (point,) = command("par K=24, n=2.34567891\nx'=x^n/(K^n+x^n)-1/2", "--json")["equilibria"]
+    text = "par K=24, n=2.34567891, h=0.5\nx'=x^n/(K^n+x^n)-h"
+    (point,) = command(text, "--vary", "h=0.2:0.8", "--json")["equilibria"]
     assert point["state"] == pytest.approx([24])
 
 
