@@ -61,6 +61,7 @@ class Ledger:
         correction: str,
         printed: Checks,
         corrected: Checks = (),
+        tried: Checks = (),
         only_for: str | None = None,
     ) -> None:
         """Wrong as printed, but the result stands: `printed` fails and `corrected` passes.
@@ -75,7 +76,7 @@ class Ledger:
                 "As printed": read + _failing(computed, "the printed form" if needed else None),
                 "As corrected": _passing(corrected, "a passing correction" if needed else None),
             }
-            self._record(id, location, statement, "misprint", correction, sections, (), only_for)
+            self._record(id, location, statement, "misprint", correction, sections, tried, only_for)
 
     def gap(
         self,

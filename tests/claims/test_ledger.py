@@ -84,6 +84,7 @@ def test_holds_is_refused(checks, shown):
         ("misprint", {"corrected": read}),
         ("misprint", {"corrected": simulated}),
         ("misprint", {"correction": " "}),
+        ("misprint", {"tried": false}),
         ("gap", {"step": true}),
         ("gap", {"step": undecided}),
         ("gap", {"step": read}),
