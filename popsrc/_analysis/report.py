@@ -78,8 +78,8 @@ def _equilibria(analysis: "Analysis") -> Iterator[Section]:
             if value.is_Rational and len(str(value)) <= (9 if value.is_Integer else 5):
                 cells[k] = value
             elif not value.has(sp.CRootOf) and len(str(value)) <= _LONGEST_EXACT:
-                roots.append([f"E{number}", model.states[k], value])
-        rows.append([f"E{number}", *cells, _kind(point, rates), list(point.eigenvalues) or None])
+                roots.append([str(number), model.states[k], value])
+        rows.append([str(number), *cells, _kind(point, rates), list(point.eigenvalues) or None])
     kind = "Isolated equilibria" if found.continua else "Equilibria"
     yield f"{kind}: {len(found) or 'none'} ({how})", rows
     if roots[1:]:
@@ -107,7 +107,7 @@ def _cycles(analysis: "Analysis") -> Iterator[Section]:
     rows: list[list[Any]] = [["", *analysis.model.states, "period", "stability", "multipliers"]]
     for number, cycle in enumerate(analysis.cycles, start=1):
         spans = map(_span, zip(cycle.min, cycle.max, strict=True))
-        rows.append([f"C{number}", *spans, cycle.period, cycle.stability, list(cycle.multipliers)])
+        rows.append([str(number), *spans, cycle.period, cycle.stability, list(cycle.multipliers)])
     if analysis.cycles:
         yield f"Cycles: {len(analysis.cycles)} (there may be others)", rows
 
@@ -130,7 +130,7 @@ def _bifurcations(analysis: "Analysis") -> Iterator[Section]:
     rows = [["", *varied, "period", "end"]]
     for number, branch in enumerate(analysis.cycle_branches, start=1):
         periods = [cycle.period for cycle in branch.cycles]
-        rows.append([f"B{number}", _span(branch.values), _span(periods), branch.stopped])
+        rows.append([str(number), _span(branch.values), _span(periods), branch.stopped])
     if rows[1:]:
         yield f"Branches of cycles: {len(rows) - 1}", rows
 

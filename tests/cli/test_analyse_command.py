@@ -30,10 +30,10 @@ def test_the_table(command):
         "",
         "Equilibria: 2 (the list is proved complete)",
         "",
-        "      x    stability  eigenvalues",
-        "  --  ---  ---------  -----------",
-        "  E1  1/4  unstable   0.5",
-        "  E2  3/4  stable     -0.5",
+        "     x    stability  eigenvalues",
+        "  -  ---  ---------  -----------",
+        "  1  1/4  unstable   0.5",
+        "  2  3/4  stable     -0.5",
     ]
     assert "Finding equilibria" in streams.err
 
