@@ -26,7 +26,7 @@ class Proof:
 def prove(claim: Any, given: Iterable[Any] = (), *, seconds: float = 30) -> Proof:
     """Decide whether `claim` holds at every real point that meets the hypotheses.
 
-    The decision procedure is z3's for real closed fields [1]_. It is complete in principle, and
+    The decision procedure is z3's for real closed fields. It is complete in principle, and
     quick up to about five unknowns; naming a subexpression as a new unknown often helps beyond.
 
     Parameters
@@ -49,7 +49,7 @@ def prove(claim: Any, given: Iterable[Any] = (), *, seconds: float = 30) -> Proo
 
     References
     ----------
-    .. [1] D. Jovanović and L. de Moura, Solving non-linear arithmetic, IJCAR 2012.
+    D. Jovanović and L. de Moura, Solving non-linear arithmetic, IJCAR 2012.
 
     Examples
     --------

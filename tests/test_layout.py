@@ -1,0 +1,72 @@
+"""Rules about the project as a whole, which no single module's tests can see."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import jupytext
+import pytest
+
+import popsrc
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    "_errors",
+    "_notebook",
+    "_model",
+    "_algebra",
+    "_numerics",
+    "_analysis",
+    "figures",
+    "_explorer",
+    "_claims",
+    "_book",
+    "sphinxext",
+    "_cli",
+]
+MATHEMATICS = ["_model", "_algebra", "_numerics", "_analysis"]
+
+
+def imports_of(layer):
+    package = ROOT / "popsrc"
+    for path in [*package.glob(f"{layer}.py"), *package.glob(f"{layer}/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text("utf8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    used = {name.split(".")[1] for name in imports_of(layer) if name.startswith("popsrc.")}
+    assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+@pytest.mark.parametrize("layer", MATHEMATICS)
+def test_the_mathematics_neither_draws_nor_needs_jupyter(layer):
+    packages = {name.split(".")[0] for name in imports_of(layer)}
+    assert "sympy" in packages
+    assert not packages & {"matplotlib", "IPython", "ipywidgets", "nbformat", "papermill"}
+
+
+def test_the_api_reference_lists_exactly_the_public_names():
+    page = (ROOT / "docs/api.md").read_text("utf8")
+    listed = set(re.findall(r"(?::: |`)popsrc\.([\w.]+)", page))
+    public = {*popsrc.__all__, *(f"figures.{name}" for name in popsrc.figures.__all__)}
+    assert listed == public - {"figures"}
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("chapters/*.md")), ids=lambda page: page.stem)
+def test_the_code_of_a_page_passes_ruff(page):
+    # Ruff cannot read MyST, and its rules of layout do not suit formulas.
+    rules = ["--select", "E9,F,E501", "--line-length", "100", "--output-format", "concise"]
+    done = subprocess.run(
+        [sys.executable, "-m", "ruff", "check", "--isolated", *rules, "--stdin-filename=a.ipynb"],
+        input=jupytext.writes(jupytext.read(page), "ipynb"),
+        capture_output=True,
+        encoding="utf8",
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
