@@ -1,14 +1,16 @@
 """The generated parts of pages. ``<div class="claim-NAME"></div>`` marks the place of each."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from urllib.parse import quote
 
 from sphinx.util.osutil import relative_uri
 
 from popsrc._book.contents import code_cells
-from popsrc._book.records import VERDICTS, Claim, is_ours, records, tally
+from popsrc._book.records import VERDICTS, Claim, Placed, by_paper, is_ours, tally
 from popsrc._book.runner import Run
 from popsrc._claims.card import badge as badge
 from popsrc._errors import InputError
@@ -35,8 +37,15 @@ class Placeholders:
             raise InputError(f"no placeholder is named claim-{name}; try claim-tally")
         return f'<div class="claim-{name}">{makers[name]()}</div>'
 
-    def _claims(self, page: str) -> list[Claim]:
-        return records(self.runs[page], "claim") if page in self.runs else []
+    @cached_property
+    def _papers(self) -> dict[str, Placed]:
+        """The claims of each paper, under the page that is named after it or else begins it."""
+        pages = {run.chapter.key: page for page, run in self.runs.items()}
+        papers: dict[str, Placed] = {}
+        for paper, claims in by_paper(self.runs.values()).items():
+            page = pages.get(paper, claims[0][0])
+            papers[page] = [*papers.get(page, ()), *claims]
+        return papers
 
     def _link(self, page: str, text: str, claim: Claim | None = None) -> str:
         address = relative_uri(f"{self.page}.html", f"{page}.html")
@@ -44,16 +53,23 @@ class Placeholders:
         return f'<a href="{escape(address)}{anchor}">{text}</a>'
 
     def _tally(self) -> str:
-        counts, ours = tally(self._claims(self.page))
+        claims = self._papers.get(self.page, ())
+        counts, ours = tally(claims)
         badges = " ".join(f"<span>{badge(v)} {counts[v]}</span>" for v in VERDICTS if counts[v])
-        parts = [f"<span>{_count(counts.total(), 'claim')} of the paper:</span> {badges}"]
-        parts += [f"<span>and {_count(ours, 'result')} of our own</span>"] if ours else []
-        return " ".join(parts) if counts else f"<span>{_count(ours, 'result')} of our own</span>"
+        elsewhere = Counter(page for page, c in claims if page != self.page and not is_ours(c))
+        notes = [
+            f"{number} of them {'is' if number == 1 else 'are'} checked in "
+            f"{self._link(page, escape(self.titles[page]))}."
+            for page, number in elsewhere.items()
+        ]
+        notes += [f"We add {_count(ours, 'result')} of our own."] if ours else []
+        total = _count(counts.total(), "claim")
+        return f"<span>{total} of the paper:</span> {badges} <p>{' '.join(notes)}</p>"
 
     def _tallies(self) -> str:
         rows = {}
-        for page in self.runs:
-            counts, ours = tally(self._claims(page))
+        for page, claims in self._papers.items():
+            counts, ours = tally(claims)
             if counts:
                 name = self._link(page, escape(self.titles[page].partition(":")[0]))
                 rows[name] = [counts.total(), *(counts[verdict] for verdict in VERDICTS), ours]
@@ -71,14 +87,14 @@ class Placeholders:
         if verdict not in (*VERDICTS, "ours"):
             raise InputError(f"claim-errata needs data-verdict: {', '.join(VERDICTS)} or ours")
         parts = []
-        for page in self.runs:
+        for paper, claims in self._papers.items():
             entries = [
                 self._erratum(page, claim)
-                for claim in self._claims(page)
+                for page, claim in claims
                 if claim["verdict"] != "holds"
                 and verdict == ("ours" if is_ours(claim) else claim["verdict"])
             ]
-            parts += [f"<h3>{escape(self.titles[page])}</h3>", *entries] if entries else []
+            parts += [f"<h3>{escape(self.titles[paper])}</h3>", *entries] if entries else []
         return "\n".join(parts) or "<p>There are none.</p>"
 
     def _erratum(self, page: str, claim: Claim) -> str:

@@ -9,6 +9,7 @@ from popsrc._book.runner import Run
 from popsrc._errors import ComputationError
 
 Claim = Mapping[str, Any]
+Placed = Sequence[tuple[str, Claim]]  # Claims, each with its page.
 VERDICTS: Final = ("holds", "misprint", "gap", "refuted", "open")
 
 
@@ -21,35 +22,46 @@ def records(run: Run, kind: str) -> list[Any]:
 
 def ledger(runs: Sequence[Run]) -> dict[str, Any]:
     """Make the document that ``check --json`` prints and the site serves as ``claims.json``."""
-    claims: dict[tuple[str, str], Claim] = {}
-    figures, analyses = [], {}
+    claims, figures, analyses = [], [], {}
+    taken: set[tuple[str, str]] = set()
     for run in runs:
         key = run.chapter.key
         for claim in records(run, "claim"):
-            if (claim["paper"], claim["id"]) in claims:
+            # An id must be unique in its paper and, since it names a card, on its page.
+            names = {(claim["paper"], claim["id"]), (run.chapter.page, claim["id"])}
+            if names & taken:
                 raise ComputationError(f"{key} failed: two claims have the id '{claim['id']}'")
-            claims[claim["paper"], claim["id"]] = claim
+            taken |= names
+            claims.append(claim)
         numbers = {figure["number"] for figure in records(run, "figure")}
         papers_own = sorted(number for number in numbers if isinstance(number, int))
         figures += [{"paper": key, "number": number} for number in papers_own]
         if found := records(run, "analysis"):
             analyses[key] = found[-1]
-    return {"format": 1, "claims": list(claims.values()), "figures": figures, "analyses": analyses}
+    return {"format": 1, "claims": claims, "figures": figures, "analyses": analyses}
 
 
 def is_ours(claim: Claim) -> bool:
     return bool(claim["id"].startswith("beyond-"))
 
 
-def tally(claims: Iterable[Claim]) -> tuple[Counter[str], int]:
+def tally(claims: Placed) -> tuple[Counter[str], int]:
     """Count the paper's claims by verdict and, apart from them, our own results."""
-    counts = Counter("ours" if is_ours(claim) else claim["verdict"] for claim in claims)
+    counts = Counter("ours" if is_ours(claim) else claim["verdict"] for _, claim in claims)
     return counts, counts.pop("ours", 0)
 
 
-def summary(run: Run) -> str:
-    """Put a chapter's tally in one line."""
-    counts, ours = tally(records(run, "claim"))
+def by_paper(runs: Iterable[Run]) -> dict[str, list[tuple[str, Claim]]]:
+    """Group the claims, each with the page of its card: that may not be the paper's own."""
+    papers: dict[str, list[tuple[str, Claim]]] = {}
+    for run in runs:
+        for claim in records(run, "claim"):
+            papers.setdefault(claim["paper"], []).append((run.chapter.page, claim))
+    return papers
+
+
+def summary(paper: str, claims: Placed) -> str:
+    """Put a paper's tally in one line."""
+    counts, ours = tally(claims)
     verdicts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    parts = [verdicts, f"{ours} of our own" if ours else ""]
-    return f"{run.chapter.key}: {'; '.join(filter(None, parts)) or 'no claims'}"
+    return f"{paper}: " + "; ".join(filter(None, [verdicts, f"{ours} of our own" if ours else ""]))

@@ -4,7 +4,7 @@ import argparse
 
 from popsrc._book.contents import find_book
 from popsrc._book.publish import publish
-from popsrc._book.records import ledger, summary
+from popsrc._book.records import by_paper, ledger, summary
 from popsrc._book.repository import find_repository
 from popsrc._book.runner import run_chapters
 from popsrc._book.site import build_site, only_build
@@ -25,8 +25,8 @@ def run(arguments: argparse.Namespace) -> int:
     with only_build(book):
         runs = run_chapters(book, chapters, reuse=True)
         ledger(runs)  # Duplicate ids should fail here, not inside Sphinx.
-        for chapter_run in runs:
-            print(summary(chapter_run), flush=True)
+        for paper, claims in by_paper(runs).items():
+            print(summary(paper, claims), flush=True)
         # Plain `jupyter-book build` writes to the default folder too, and lists nothing.
         publish(build_site(book, runs, repository), out, overwrite=out == default.resolve())
     print(f"The site is at {out / 'index.html'}")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from popsrc._book.contents import find_book
-from popsrc._book.records import ledger, records, summary
-from popsrc._book.runner import Run, run_chapters
+from popsrc._book.records import by_paper, ledger, summary
+from popsrc._book.runner import run_chapters
 from popsrc._book.settings import with_settings
 
 
@@ -21,28 +21,25 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps(document, indent=2))
         return 0
-    for chapter_run in runs:
-        print(summary(chapter_run), *_claim_lines(chapter_run), sep="\n")
-        if arguments.set and (analysis := document["analyses"].get(chapter_run.chapter.key)):
-            print(*_analysis_lines(analysis), sep="\n")
+    for paper, claims in by_paper(runs).items():
+        print(summary(paper, claims))
+        width = max(len(claim["id"]) for _, claim in claims)
+        for _, claim in claims:
+            print("  {verdict:8}  {evidence:9}  {id:{0}}  {location}".format(width, **claim))
+    if arguments.set:
+        for key, analysis in document["analyses"].items():
+            print(*_analysis_lines(key, analysis), sep="\n")
     return 0
 
 
-def _claim_lines(chapter_run: Run) -> Iterator[str]:
-    claims = records(chapter_run, "claim")
-    width = max((len(claim["id"]) for claim in claims), default=0)
-    for claim in claims:
-        yield "  {verdict:8}  {evidence!s:9}  {id:{width}}  {location}".format(width=width, **claim)
-
-
-def _analysis_lines(analysis: dict[str, Any]) -> Iterator[str]:
+def _analysis_lines(key: str, analysis: dict[str, Any]) -> Iterator[str]:
     def point(state: list[float]) -> str:
         pairs = zip(analysis["variables"], state, strict=True)
         return ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
 
-    yield "  Explored at " + ", ".join(f"{k} = {v}" for k, v in analysis["parameters"].items())
+    yield f"{key} at " + ", ".join(f"{k} = {v}" for k, v in analysis["parameters"].items())
     for found in analysis["equilibria"]:
-        yield f"    {found['stability']} equilibrium at {point(found['state'])}"
+        yield f"  {found['stability']} equilibrium at {point(found['state'])}"
     for found in analysis["cycles"]:
         period = f"{found['period']:.6g}"
-        yield f"    {found['stability']} cycle of period {period} through {point(found['state'])}"
+        yield f"  {found['stability']} cycle of period {period} through {point(found['state'])}"

@@ -35,6 +35,11 @@ CLAIMS = """
     Output("<figure>Picture</figure>", "", {"figure": {"number": "A"}}).show()
     Output("Explorer", "", {"model": {"name": "one", "ode": "x'=x"}}).show()
 """
+LATER = """
+    from popsrc._notebook import Output
+    Output("", "", {"claim": dict(paper="one", id="e", location="Place e", statement="Later.",
+                                  verdict="gap", evidence="exact", correction="Mended e")})
+"""
 INDEX = """\
 # A small book
 
@@ -60,6 +65,7 @@ def first_build(new_book, real_book):
     book = new_book()
     prose = '<div class="claim-tally"></div>\n\nOld prose on [this claim](#claim-b).'
     book.chapter("one", COUNT, PARAMETERS, "print('m is', explore_at['m'])", CLAIMS, prose=prose)
+    book.chapter("later", LATER)
     book.page("errata", real_book.read("chapters/errata.md"))
     book.write("chapters/index.md", INDEX)
     book.write("chapters/model.ode", "the first model")
@@ -86,7 +92,8 @@ def assert_is_whole(book):
     one, errata = page("chapters/one.html"), page("chapters/errata.html")
     assert "run number 1 of the first model" in one
     assert book.read("chapters/.runs") == "x"
-    assert "3 claims of the paper" in one
+    assert "4 claims of the paper" in one
+    assert '1 of them is checked in <a href="later.html">' in one
     assert "1 result of our own" in one
     assert 'href="one.ode"' in one
     assert page("chapters/one.ode") == "x'=x"
@@ -94,14 +101,15 @@ def assert_is_whole(book):
     download = nbformat.reads(page("_sources/chapters/one.ipynb"), 4)
     assert "run number 1" in download.cells[1].outputs[0].text
     assert "url=chapters/index.html" in page("index.html")
-    assert "<td>3</td><td>1</td><td>1</td><td>0</td><td>1</td>" in page("chapters/index.html")
+    assert "<td>4</td><td>1</td><td>1</td><td>1</td><td>1</td>" in page("chapters/index.html")
     assert "<figure>Picture</figure>" in page("chapters/index.html")
     assert "one.html#claim-a.1" in page("chapters/index.html")
-    places = [errata.find(f"Mended {name}") for name in ("a.1", "c", "b", "beyond-d")]
-    assert places[0] == -1 < places[1] < places[2] < places[3]
+    places = [errata.find(f"Mended {name}") for name in ("a.1", "c", "e", "b", "beyond-d")]
+    assert places[0] == -1 < places[1] < places[2] < places[3] < places[4]
+    assert 'href="later.html#claim-e"' in errata
     assert 'href="one.html#claim-c"' in errata
     assert r"\(x&lt;c\)" in errata
-    assert len(json.loads(page("claims.json"))["claims"]) == 4
+    assert len(json.loads(page("claims.json"))["claims"]) == 5
     assert "Apache License" in page("_static/mathjax/LICENSE.txt")
     assert not any(word in one.lower() for word in ("binder", "thebe", "github.com"))
 
@@ -110,7 +118,7 @@ def assert_is_whole(book):
 class TestBuild:
     def test_the_site_shows_the_one_run(self, first_build):
         assert_is_whole(first_build)
-        assert "one: 1 holds, 1 misprint, 1 refuted; 1 of our own" in first_build.printed
+        assert "one: 1 holds, 1 misprint, 1 gap, 1 refuted; 1 of our own" in first_build.printed
 
     def test_plain_jupyter_book_gives_the_same_site(self, built):
         shutil.rmtree(built.root / "_build")
@@ -133,7 +141,7 @@ class TestBuild:
     def test_a_run_with_other_values_changes_nothing(self, built, tmp_path):
         built.popsrc("check", "--set", "m=7")
         done = built.popsrc("build", "--out", tmp_path / "site")
-        assert done.stderr.split() == ["one:", "unchanged", "site:", "unchanged"]
+        assert done.stderr.split()[1::2] == ["unchanged"] * 3  # Two chapters and the site.
         assert contents(tmp_path / "site") == contents(built.root / "_build/html")
 
     def test_no_edit_leaves_a_stale_page(self, built):

@@ -56,16 +56,24 @@ def test_the_site_names_no_path_of_this_machine(site, real_book):
 def test_the_errata_list_every_claim_that_does_not_hold_gravest_first(site, claims):
     order = ["refuted", "gap", "misprint", "open"]
     failing = [claim for claim in claims if claim["verdict"] != "holds"]
-    failing.sort(key=lambda c: 4 if c["id"].startswith("beyond-") else order.index(c["verdict"]))
     links = parsed(site / "chapters/errata.html").select(".erratum a")
+    listed = [
+        link.find_parent(class_="erratum")["class"][1]
+        for link in links
+        if "#claim-beyond-" not in link["href"]
+    ]
+    assert listed == sorted(listed, key=lambda name: order.index(name.removeprefix("claim-")))
     assert failing
-    assert [a["href"].partition("#")[2] for a in links] == [f"claim-{c['id']}" for c in failing]
+    assert sorted(link["href"].partition("#claim-")[2] for link in links) == sorted(
+        claim["id"] for claim in failing
+    )
 
 
 @pytest.mark.parametrize("key", PAPERS)
 def test_a_chapter_has_its_tally_its_cards_and_its_downloads(site, claims, key):
     page, own = parsed(site / f"chapters/{key}.html"), [c for c in claims if c["paper"] == key]
-    assert [card["id"] for card in page.select(".claim")] == [f"claim-{c['id']}" for c in own]
+    cards = anchors(site / f"chapters/{key}.html") | anchors(site / "chapters/family.html")
+    assert {f"claim-{claim['id']}" for claim in own} <= cards
     count = sum(not claim["id"].startswith("beyond-") for claim in own)
     assert f"{count} claims" in page.select_one(".claim-tally").text
     row = parsed(site / "chapters/index.html").select_one(
