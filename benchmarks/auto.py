@@ -48,11 +48,15 @@ class Run:
 class Auto:
     """A model compiled in `folder`. `parameter` is AUTO's first, and `state` is an equilibrium."""
 
-    def __init__(self, model: Model, parameter: Any, state: Sequence[Any], folder: Path) -> None:
+    def __init__(
+        self, model: Model, parameter: Any, state: Sequence[Any], folder: Path, *others: Any
+    ) -> None:
         self.folder, self.dimension = folder, len(state)
         names = {x: sp.Symbol(f"u({i})") for i, x in enumerate(model.states, 1)}
-        rates = model.evaluate(model.rhs.xreplace(names | {parameter: sp.Symbol("par(1)")}))
-        start = [("par(1)", model.values[parameter]), *zip(names.values(), state, strict=True)]
+        slots = {p: sp.Symbol(f"par({i})") for i, p in enumerate((parameter, *others), 1)}
+        rates = model.evaluate(model.rhs.xreplace(names | slots))
+        start = [(slot, model.values[p]) for p, slot in slots.items()]
+        start += zip(names.values(), state, strict=True)
         source = SOURCE.format(
             rates=_assignments([(f"f({i})", rate) for i, rate in enumerate(rates, 1)]),
             start=_assignments(start),

@@ -1,6 +1,8 @@
 """Fixtures for all tests: a browser, the command line, and small books to try it on."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -98,3 +100,31 @@ def new_book(tmp_path_factory):
 @pytest.fixture
 def book(new_book):
     return new_book()
+
+
+@pytest.fixture(scope="session")
+def system():
+    """Build a model from text such as ``"x' = y; y' = -a*x"`` and parameter values."""
+    import sympy as sp
+
+    from popsrc import Model
+
+    def build(text, **values):
+        names = {
+            name: sp.Symbol(name, real=True) for name in re.findall(r"\b[A-Za-z]\w*\b(?!\()", text)
+        }
+        pairs = (equation.split("' =") for equation in text.split(";"))
+        rates = {names[x.strip()]: sp.sympify(rate, names, rational=True) for x, rate in pairs}
+        return Model(rates, values)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def published(system):
+    """The cases of published.json by name, each with its `model` built."""
+    cases = json.loads(Path(__file__).with_name("published.json").read_text("utf-8"))["cases"]
+    for case in cases.values():
+        text = "; ".join(f"{state}' = {rate}" for state, rate in case["equations"].items())
+        case["model"] = system(text, **case["parameters"])
+    return cases

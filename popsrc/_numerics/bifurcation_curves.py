@@ -20,6 +20,7 @@ from popsrc._numerics.codimension_two import (
     hopf_events,
     pairs,
 )
+from popsrc._numerics.multistart import affordable
 from popsrc._numerics.region import Interval, Region, intervals
 from popsrc._numerics.vector_field import Mask, VectorField
 
@@ -96,7 +97,10 @@ def continue_bifurcations(
     while seeds:
         kind, seed = seeds.pop(0)
         seed = region.tidy(seed)
-        system = _system(region, kind, field.invariant_face(seed[:n] == 0))
+        face = field.invariant_face(seed[:n] == 0)
+        if kind == "fold" and face.all():
+            continue
+        system = _system(region, kind, face)
         margin = partial(_margin, region, kind)
         if region.margin(seed) < 0 or not (start := system.start(seed)):
             continue
@@ -130,7 +134,7 @@ def _slices(
     for place, (across, along) in enumerate((sides, sides[::-1]), n):
         for value in across.spread(SLICES):
             field = VectorField(model.at({across.parameter: value}), [along.parameter])
-            roots, _, arcs = trace_branches(field, along, real, starts=600)
+            roots, _, arcs = trace_branches(field, along, real, starts=affordable(600, n))
             samples.append(np.insert(roots, place, value, axis=1))
             for _, kind, position in (event for _, events in arcs for event in events):
                 if kind == "fold" or kind == "hopf":

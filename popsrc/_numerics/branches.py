@@ -13,7 +13,7 @@ from popsrc._model.model import Model, Name
 from popsrc._numerics.arc_zeros import zeros
 from popsrc._numerics.arclength import Arc, Point, System, trace
 from popsrc._numerics.bifurcations import Bifurcation
-from popsrc._numerics.multistart import find_roots, weakest_direction, with_exact_zeros
+from popsrc._numerics.multistart import affordable, find_roots, weakest_direction, with_exact_zeros
 from popsrc._numerics.region import Event, Interval, Region, intervals
 from popsrc._numerics.vector_field import Mask, VectorField
 
@@ -75,7 +75,7 @@ def continue_equilibria(
     """
     (checked,) = intervals(model, {parameter: interval})
     field, branches, events = VectorField(model, [checked.parameter]), [], []
-    _, region, arcs = trace_branches(field, checked, real, starts=4000)
+    _, region, arcs = trace_branches(field, checked, real, starts=affordable(4000, field.n))
     for arc, found in arcs:
         events += found
         marks = [region.tidy(event.position).tolist() for event in found]

@@ -6,6 +6,7 @@ from popsrc._algebra.records import Continuum, Equilibria, Equilibrium, Stabilit
 from popsrc._model.compiled import Array
 from popsrc._model.model import Model
 from popsrc._numerics.multistart import (
+    affordable,
     balance,
     distinct,
     find_roots,
@@ -26,7 +27,9 @@ def search_equilibria(model: Model, *, real: bool = False) -> Equilibria:
     so the result is never `complete`.
     """
     field = VectorField(model)
-    roots = find_roots(field, np.empty((0, 1000 + 400 * min(field.n, 10))), real=real)
+    roots = find_roots(
+        field, np.empty((0, affordable(1000 + 400 * min(field.n, 10), field.n))), real=real
+    )
     loose = _can_slide(field, roots)
     faces = np.unique(roots[:, loose & _is_resolved(field, roots)].T == 0, axis=0)
     continua = tuple(

@@ -44,6 +44,11 @@ def find_roots(field: VectorField, values: Array, *, real: bool) -> Array:
     return distinct(roots)
 
 
+def affordable(count: int, n: int) -> int:
+    """`count` starts, or fewer in a model of more than ten states, where each costs more."""
+    return max(count // 25, int(count * min(1, (10 / n) ** 2)))
+
+
 def distinct(positions: Array) -> Array:
     """Drop most of the columns that agree with another to eight digits."""
     mantissas, exponents = np.frexp(positions * np.pi)
@@ -123,6 +128,21 @@ def balance(field: VectorField, starts: Array) -> Array:
     return positions
 
 
+def _follow_signs(field: VectorField, starts: Array) -> Array:
+    """Move each state the way that its rate points, halving its stride whenever it turns back.
+
+    This crosses the plateaus of steep sigmoids, on which derivatives say nothing.
+    """
+    n, positions = field.n, starts.copy()
+    strides, previous = np.full_like(starts[:n], 0.5), np.zeros_like(starts[:n])
+    for _ in range(50):
+        signs = np.nan_to_num(np.sign(np.subtract(*field.gains_and_losses(positions))))
+        strides[signs * previous < 0] /= 2
+        positions[:n] *= np.exp(strides * signs * np.sign(positions[:n]))
+        previous = signs
+    return positions
+
+
 def _newton(field: VectorField, starts: Array, pinned: Mask) -> Array:
     """Newton's method, which unlike `balance` can reach zero and change signs."""
     n, positions, active = field.n, starts.copy(), np.arange(starts.shape[1])
@@ -134,7 +154,8 @@ def _newton(field: VectorField, starts: Array, pinned: Mask) -> Array:
         matrices = np.where(free & free[:, None], slopes[:, :n] * weights, np.eye(n)[..., None])
         rows = abs(matrices).max(axis=1) + 1e-300
         matrices = np.nan_to_num(matrices / rows[:, None]).transpose(2, 0, 1)
-        matrices[np.linalg.det(matrices) == 0] += 1e-9 * np.pi * np.eye(n)
+        for nudge in (1e-9, np.pi * n):  # The large one is for nilpotent matrices.
+            matrices[np.linalg.det(matrices) == 0] += nudge * np.eye(n)
         steps = -np.linalg.solve(matrices, (rates / rows).T[..., None])[..., 0].T * weights
         states = np.where(free, states + steps, 0)
         positions[:n, active] = states
@@ -149,9 +170,10 @@ def _newton(field: VectorField, starts: Array, pinned: Mask) -> Array:
 
 
 def _solve(field: VectorField, starts: Array, pinned: Mask, real: bool) -> Array:
-    """The admissible roots reached from `starts`, a quarter of them by Newton's method alone."""
-    balanced = np.arange(starts.shape[1]) % 4 > 0
-    starts[:, balanced] = balance(field, starts[:, balanced])
+    """The admissible roots reached from `starts`, which three methods share between them."""
+    method = np.arange(starts.shape[1]) % 5
+    starts[:, method > 1] = balance(field, starts[:, method > 1])
+    starts[:, method == 1] = _follow_signs(field, starts[:, method == 1])
     ends = _newton(field, starts, pinned)
     if (angles := np.flatnonzero(field.angles)).size:
         ends[angles] -= (
@@ -170,5 +192,6 @@ def _faces(field: VectorField, random: np.random.Generator) -> Mask:
     if field.n <= 8:
         zeros = np.array(list(product([False, True], repeat=field.n)))
     else:
-        zeros = random.random((1000, field.n)) < random.uniform(-0.1, 1.1, (1000, 1))
+        shares = np.linspace(0, 1, affordable(1000, field.n))[:, None]
+        zeros = random.random((len(shares), field.n)) < shares
     return np.unique([field.invariant_face(zero) for zero in np.unique(zeros, axis=0)], axis=0)

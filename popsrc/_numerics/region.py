@@ -133,11 +133,11 @@ class Region:
         for ends in pairwise(sorted(inside)):
             if inside[ends[0]] == inside[ends[1]]:
                 continue
-            if any(inside[end] and abs(self.margin(samples[end])) < 1e-9 for end in ends):
-                continue
             if margin(arc(ends[0]).position) * margin(arc(ends[1]).position) < 0:
                 edge = brentq(lambda length: margin(arc(length).position), *ends, disp=False)
-                samples[edge], inside[edge] = arc(edge).position, True
+                # A branch point on the edge is already the end.
+                if not any(inside[end] and abs(end - edge) < 1e-7 for end in ends):
+                    samples[edge], inside[edge] = arc(edge).position, True
         runs = (run for kept, run in groupby(sorted(inside), inside.get) if kept)
         pieces = (np.array([self.tidy(samples[length]) for length in run]) for run in runs)
         return [p.T for p in pieces if (np.ptp(p, axis=0) > 1e-6 * self.scale(p[0])).any()]

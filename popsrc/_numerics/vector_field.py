@@ -32,6 +32,7 @@ class VectorField:
         # With a symbol for n, the derivative of x**n is n*x**n/x, which fails at x = 0.
         exponents = {s for power in model.rhs.atoms(sp.Pow) for s in power.exp.free_symbols}
         fixed = {p: model.values[p] for p in exponents & self.constants.keys()}
+        fixed = {p: value if value.is_Integer else value.evalf(17) for p, value in fixed.items()}
         self.rates: Entries = tuple(model.rhs.xreplace(fixed))
         self.owners = [i for i, rate in enumerate(self.rates) for _ in _summands(rate)]
         self._first = _derivatives(self.rates, self.unknowns)

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from popsrc import ComputationError, InputError, lyapunov_coefficients
+
+FANG = "x' = x**2*(1 - x/K) - (K - 1)/(3*K)*x*y*(2 + x); y' = b*(x - y)*(2 + x)"
+
+
+def test_bautin_point_of_fang2022(system):
+    _, l1, l2 = lyapunov_coefficients(system(FANG, K="17/5", b="1/17"), [1, 1])
+    assert (l1, l2) == pytest.approx((0, -128 * np.sqrt(3) / 1215), abs=1e-13)
+
+
+def test_second_coefficient_through_a_curved_centre_manifold(system):
+    # On the manifold z = r² + O(r⁶), r' = r(z - r² - z²) = -r⁵; and r² = 2|w|².
+    growth = "(z - x**2 - y**2 - sin(z)**2)"
+    text = f"x' = -2*y + x*{growth}; y' = 2*x + y*{growth}; z' = x**2 + y**2 - z"
+    assert lyapunov_coefficients(system(text), [0, 0, 0]) == pytest.approx((2, 0, -2), abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("text", "state", "error", "message"),
+    [
+        ("x' = y; y' = x", [0, 0], InputError, "not a Hopf point"),
+        ("x' = y; y' = -x", [1, 0], InputError, "not an equilibrium"),
+        ("x' = y; y' = -x", [0], InputError, "2 numbers"),
+        ("x' = y + x*z; y' = -x; z' = x**2", [0, 0, 0], ComputationError, "zero or resonant"),
+    ],
+)
+def test_other_points_are_refused(system, text, state, error, message):
+    with pytest.raises(error, match=message):
+        lyapunov_coefficients(system(text), state)
