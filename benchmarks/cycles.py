@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 import auto
-import numpy as np
 import sympy as sp
 from five_models import EXPLORERS
 
@@ -32,7 +31,7 @@ FANG = Model(
 )
 SPAN = Interval(b, 0.001, 0.1)
 # K, the last period, and the step with which popsrc takes about 100 cycles to get there.
-BRANCHES = [("3", 100, 0.021), ("49/19", 1500, 0.03)]
+BRANCHES = [("3", 100, 0.03), ("49/19", 1500, 0.055)]
 Outcome = tuple[float, int, list[float]]
 
 
@@ -59,14 +58,17 @@ def with_popsrc(model: Model, hopf: Any, period: float, step: float) -> Outcome:
     return seconds, len(cycles), [value for label, value, _ in cycles if label == "fold_of_cycles"]
 
 
-def with_auto(model: Model, period: float, step: float) -> Outcome:
+def with_auto(model: Model, period: float, count: int) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         program = auto.Auto(model.at(b=SPAN.hi), b, [1, 1], Path(folder))
         steady = program.run(IPS=1, ISP=2, DS=-1e-4, DSMAX=1e-3, NMX=500, RL0=SPAN.lo)
         hopf = steady.labels[steady.codes == auto.HOPF][0]
         options = {"IPS": 2, "IRS": hopf, "ICP": [1, 11], "ISP": 2, "ILP": 1, "NTST": 50, "NCOL": 4}
-        options |= {"DS": 0.01, "DSMIN": 1e-8, "DSMAX": step, "NMX": 9999, "NPR": 9999}
-        runs = [program.run(**options, UZSTOP={11: period}) for _ in range(3)]
+        options |= {"DS": 1e-3, "DSMIN": 1e-8, "NMX": 9999, "NPR": 9999, "UZSTOP": {11: period}}
+        step = 0.01
+        for _ in range(3):  # Find the step that gives about as many cycles.
+            step *= len(program.run(**options, DSMAX=step).values) / count
+        runs = [program.run(**options, DSMAX=step) for _ in range(3)]
     folds = runs[0].values[runs[0].codes == auto.FOLD_OF_CYCLES]
     return min(run.seconds for run in runs), len(runs[0].values), folds.tolist()
 
@@ -85,8 +87,7 @@ def main() -> None:
         for times in (1, 10):
             ours, theirs = with_popsrc(model, hopf, period, step / times), "not installed |"
             if auto.available():
-                auto_step = (period - 2 * np.pi / hopf.omega) / ours[1]
-                theirs = cells(*with_auto(model, period, auto_step))
+                theirs = cells(*with_auto(model, period, ours[1]))
             print(f"| K = {value} | {100 * times} in {2 * times} s | {cells(*ours)} | {theirs} |")
 
     print("\n| search | cycles | time | goal |\n|---|---|---|---|")

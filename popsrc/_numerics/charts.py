@@ -8,7 +8,7 @@ import numpy as np
 from scipy.integrate import LSODA
 
 from popsrc._model.compiled import Array
-from popsrc._model.model import Model, is_autonomous, parameter_vector
+from popsrc._model.model import Model, is_autonomous, parameter_vector, t
 from popsrc._numerics.coordinates import Coordinates, signs
 
 
@@ -46,7 +46,8 @@ class Chart:
         coordinates = Coordinates(model, logarithmic)
         scale = np.where(logarithmic | (state == 0), 1.0, np.abs(state))
         origin, p = coordinates.from_states(state), parameter_vector(model)
-        return cls(model, coordinates, absent, not is_autonomous(model), p, origin, scale)
+        forced = not is_autonomous(model) and model.evaluate(model.rhs).has(t)
+        return cls(model, coordinates, absent, forced, p, origin, scale)
 
     @classmethod
     def around(cls, model: Model, equilibrium: Array, shape: Array, others: Any = ()) -> Self:

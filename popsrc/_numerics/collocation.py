@@ -110,7 +110,7 @@ def _pattern(count: int, n: int) -> tuple[Any, Any]:
     last = count * (n + 1)
     unknown, joint = np.arange(last).reshape(count, n + 1), np.arange(count * n).reshape(count, n)
     slide = count * n + np.arange(count)
-    blocks = [
+    blocks: list[tuple[Any, Any]] = [
         (joint[:, :, None], unknown[:, None]),
         (joint, last),
         (joint, np.roll(unknown[:, :n], -1, axis=0)),

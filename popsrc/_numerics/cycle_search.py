@@ -91,7 +91,9 @@ def _round(model: Model, state: Array, real: bool, allowance: Allowance) -> tupl
 
 def _from_foci(model: Model, states: list[Array], work: int) -> Iterator[Cycle]:
     """Damp or excite each focus into a Hopf point, and follow its cycles back to the model."""
-    foci = [(x, *mode) for x in states for mode in _spectrum(model, x) if mode[0].imag > 0]
+    foci: list[Any] = [
+        (x, *mode) for x in states for mode in _spectrum(model, x) if mode[0].imag > 0
+    ]
     foci = sorted(foci, key=lambda focus: abs(focus[1].real / focus[1].imag))
     for state, eigenvalue, right, left in foci:
         if work <= 0 or abs(eigenvalue.real) > 2 * eigenvalue.imag:

@@ -114,11 +114,11 @@ class Walk:
         self.start, self.bounds, self.work, self.longest = start, tuple(bounds), work, longest
         self.marks = {*marks, *bounds}
         self.stopped: Stop = "step limit"
+        self._shortest, self._highest = start.loop.period, start.loop.nodes.max((0, 1))
+        self._pace, self._slowing, self._value = np.inf, 1.0, start.loop.value
 
     def __iter__(self) -> Iterator[tuple[str, Point]]:
         point, step, (low, high) = self.start, self.longest / 8, self.bounds
-        self._shortest, self._highest = point.loop.period, point.loop.nodes.max((0, 1))
-        self._pace, self._slowing = np.inf, 1.0
         while self.work > 0:
             point = point.remeshed()
             gaps, closing = _gaps(point.loop), _gaps(point.loop.moved(1e-4 * point.tangent))
@@ -141,7 +141,7 @@ class Walk:
                     self.stopped = "left the range"
                     return
                 yield label, found
-            self._pace = abs(point.pace)
+            self._pace, self._value = abs(point.pace), after.loop.value
             point, step = after, step * min(2, 0.7 / max(strain, 0.1))
 
     def _attempt(self, point: Point, step: float) -> tuple[Point | None, float]:
@@ -156,7 +156,7 @@ class Walk:
         # A turn with no fold is a junction with another branch, or hides two events. Look closer.
         if point.pace * after.pace < -1e-12 and point.test(0) * after.test(0) > 0:
             swing = 2
-        return after, max(turn, coarse / 1.5, min(swing, step / 0.005))
+        return after, float(max(turn, coarse / 1.5, min(swing, step / 0.005)))
 
     def _passed(self, before: Point, after: Point, step: float) -> list[tuple[str, Point]]:
         """The events and marks within one step, in order, and then its end."""
@@ -183,8 +183,10 @@ class Walk:
                 if length in known and _is_event(k, known[length]):
                     found.append((length, event))
         for low, high in pairwise(sorted([0.0, step, *(length for length, _ in found)])):
+            # A new mesh moves the value a little, which must not count as passing a mark again.
+            first = known[low].loop.value if low else self._value
             for mark in self.marks:
-                if (known[low].loop.value - mark) * (known[high].loop.value - mark) < 0:
+                if (first - mark) * (known[high].loop.value - mark) < 0:
                     length = locate(lambda p, m=mark: p.loop.value - m, low, high)  # type: ignore[misc]
                     if length in known and length not in (low, high):
                         near = known[length]
@@ -239,13 +241,13 @@ def _by_saddle(loop: Loop) -> bool:
 def _may_lie_between(event: int, before: Point, after: Point) -> bool:
     """Whether a test changes sign by more than rounding and, for a fold, the branch may turn."""
     ends = before.test(event), after.test(event)
-    clear = max(np.abs(point.factors[event]).min(initial=1) for point in (before, after))
-    if ends[0] * ends[1] >= 0 or clear < (1e-9 if len(before.logs) == 1 else 1e-7):
+    sizes = sorted(np.abs(point.factors[event]).min(initial=1) for point in (before, after))
+    noise = 1e-9 if len(before.logs) == 1 else 1e-7
+    if ends[0] * ends[1] >= 0 or sizes[1] < noise or sizes[0] < 1e-11:
         return False
     # A multiplier also passes 1 where two branches cross. On a very flat fold the turn is unseen.
-    return (
-        event > 0 or before.pace * after.pace < 0 or max(abs(before.pace), abs(after.pace)) < 1e-6
-    )
+    flat = min(abs(before.pace), abs(after.pace)) < 1e-8
+    return event > 0 or before.pace * after.pace < 0 or flat
 
 
 def _is_event(event: int, point: Point) -> bool:

@@ -13,7 +13,7 @@ from popsrc._numerics.loops import DEGREE, Loop
 
 # Radau's points, unlike Gauss's, damp a decay that is too fast to resolve.
 _RADAU = np.append(-1, legendre.legroots([0] * (DEGREE - 1) + [-1, 1]))
-_SLOPES = legendre.legvander(_RADAU[1:], DEGREE - 1) @ legendre.legder(
+_SLOPES: Array = legendre.legvander(_RADAU[1:], DEGREE - 1) @ legendre.legder(
     np.linalg.inv(legendre.legvander(_RADAU, DEGREE)), scl=2
 )
 
