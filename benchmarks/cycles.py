@@ -66,7 +66,7 @@ def with_auto(model: Model, period: float, count: int) -> Outcome:
         options = {"IPS": 2, "IRS": hopf, "ICP": [1, 11], "ISP": 2, "ILP": 1, "NTST": 50, "NCOL": 4}
         options |= {"DS": 1e-3, "DSMIN": 1e-8, "NMX": 9999, "NPR": 9999, "UZSTOP": {11: period}}
         step = 0.01
-        for _ in range(3):  # Find the step that gives about as many cycles.
+        for _ in range(8):  # Find the step that gives about as many cycles.
             step *= len(program.run(**options, DSMAX=step).values) / count
         runs = [program.run(**options, DSMAX=step) for _ in range(3)]
     folds = runs[0].values[runs[0].codes == auto.FOLD_OF_CYCLES]

@@ -48,6 +48,7 @@ def test_circles_follow_their_formula_and_lose_stability_to_a_torus():
     assert (branch.values[-1], branch.stopped) == (1, "left the range")
 
 
+@pytest.mark.slow
 def test_neither_a_real_pair_with_product_one_nor_an_invasion_is_reported():
     model = Model(turning(a - SQUARE) | {z: z * (3 * SQUARE - 0.4)})
     branch = continue_cycles(model, first_hopf(model, (-1, 1)), (-1, 1))
@@ -71,6 +72,7 @@ def test_a_very_flat_fold_is_found_exactly_once():
     assert branch.cycles[-1].period > 4e9
 
 
+@pytest.mark.slow
 def test_lorenzs_unstable_cycle_ends_at_the_homoclinic_explosion():
     branch = continue_cycles(LORENZ, first_hopf(LORENZ, (2, 30)), (2, 30))
     assert (branch.stopped, branch.bifurcations) == ("near a homoclinic orbit", ())
@@ -138,6 +140,7 @@ def test_the_search_finds_a_cycle_round_three_equilibria():
     assert cycle.max == approx((np.sqrt(1 + np.sqrt(5)), np.sqrt(2.5)), rel=1e-8)
 
 
+@pytest.mark.slow
 def test_the_search_reports_no_orbit_of_a_centre():
     assert searched(Model({x: y, y: -x, z: -z})) == ()
 

@@ -74,6 +74,7 @@ def test_the_forcing_period_is_the_common_one():
         attracting_cycle(model.at(a=sp.exp(-t)), [1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("c", "turns"), [(2.8, 1), (3.5, 2), (4, 4)])
 def test_the_period_is_minimal_along_rosslers_cascade(c, turns):
     model = Model({x: -y - z, y: x + 0.2 * y, z: 0.2 + z * (x - a)}).at(a=c)
