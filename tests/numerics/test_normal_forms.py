@@ -30,3 +30,10 @@ def test_second_coefficient_through_a_curved_centre_manifold(system):
 def test_other_points_are_refused(system, text, state, error, message):
     with pytest.raises(error, match=message):
         lyapunov_coefficients(system(text), state)
+
+
+@pytest.mark.parametrize(
+    ("K", "b", "l1"), [(9, "13/81", -0.168755144362), ("49/19", "1/147", 0.519148257269)]
+)
+def test_first_coefficient_of_fang2022(system, K, b, l1):
+    assert lyapunov_coefficients(system(FANG, K=K, b=b), [1, 1]).l1 == pytest.approx(l1, abs=1e-11)
