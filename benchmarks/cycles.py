@@ -64,7 +64,7 @@ def with_auto(model: Model, period: float, count: int) -> Outcome:
         steady = program.run(IPS=1, ISP=2, DS=-1e-4, DSMAX=1e-3, NMX=500, RL0=SPAN.lo)
         hopf = steady.labels[steady.codes == auto.HOPF][0]
         options = {"IPS": 2, "IRS": hopf, "ICP": [1, 11], "ISP": 2, "ILP": 1, "NTST": 50, "NCOL": 4}
-        options |= {"DS": 1e-3, "DSMIN": 1e-8, "NMX": 9999, "NPR": 9999, "UZSTOP": {11: period}}
+        options |= {"DS": 0.01, "DSMIN": 1e-8, "NMX": 9999, "NPR": 9999, "UZSTOP": {11: period}}
         step = 0.01
         for _ in range(8):  # Find the step that gives about as many cycles.
             step *= len(program.run(**options, DSMAX=step).values) / count
