@@ -46,9 +46,10 @@ class BallField:
     def series(self, box: Box) -> list[arb_series]:
         """For every start in `box`: x(t), y(t) and the integral of the divergence, to t^ORDER."""
         z = [arb_series([side], prec=1) for side in box]
+        starts = [arb_series([side]) for side in box]
         for _ in range(ORDER):  # Each of Picard's iterations gains one term.
-            z = [s + (0 * z[0] + f(z)).integral() for s, f in zip(box, self.rates, strict=True)]
-        return [*z, (0 * z[0] + self._divergence(z)).integral()]
+            z = [s + _integral(f(z)) for s, f in zip(starts, self.rates, strict=True)]
+        return [*z, _integral(self._divergence(z))]
 
     def sensitivity(self, z: list[arb_series]) -> list[arb_series]:
         """The derivative of the series `z` with respect to its start, row by row."""
@@ -57,7 +58,7 @@ class BallField:
         for p, q in ((1, 0), (0, 1)):
             u, v = arb_series([p], prec=1), arb_series([q], prec=1)
             for _ in range(ORDER - 1):
-                u, v = p + (a * u + b * v).integral(), q + (c * u + d * v).integral()
+                u, v = (u * a + v * b).integral() + p, (u * c + v * d).integral() + q
             columns.append((u, v))
         return [column[row] for row in (0, 1) for column in columns]
 
@@ -121,7 +122,7 @@ def steps_from(field: BallField, patch: Patch, longest: float) -> Iterator[Step]
         times = length.union(0)
         ranges = [_polynomial(s)(times) for s in series[:2]]
         trial = [r + arb(0, r.rad() / 16 + 1e-300) for r in ranges]
-        last = [s[ORDER] for s in field.series(trial)]
+        last = [s[ORDER] for s in field.series(trial)]  # NaN if the box may hold a pole
         enclosure = [r + (c * length**ORDER).union(0) for r, c in zip(ranges, last, strict=False)]
         if all(
             box.is_finite()
@@ -130,6 +131,10 @@ def steps_from(field: BallField, patch: Patch, longest: float) -> Iterator[Step]
             for box, side, c in zip(trial, enclosure, last, strict=False)
         ):
             yield Step(field, patch, series, length, enclosure, last)
+
+
+def _integral(rate: arb | arb_series) -> arb_series:
+    return (arb_series([rate]) if isinstance(rate, arb) else rate).integral()
 
 
 def _polynomial(series: arb_series, *last: arb) -> arb_poly:
@@ -145,8 +150,10 @@ def _compile(term: sp.Expr, states: tuple[sp.Symbol, ...]) -> Callable[[Any], An
         index = states.index(term)
         return lambda z: z[index]
     if term.is_Add or term.is_Mul:
-        join, parts = add if term.is_Add else mul, [_compile(a, states) for a in term.args]
-        return lambda z: reduce(join, [part(z) for part in parts])
+        # SymPy puts a constant first, but python-flint is twice as quick with the series first.
+        join = add if term.is_Add else mul
+        first, rest = (_compile(part, states) for part in term.as_two_terms())
+        return lambda z: join(rest(z), first(z))
     if term.is_Pow and term.exp.is_Integer:
         base, power = _compile(term.base, states), int(term.exp)
         invert = _reciprocal if power < 0 else lambda value: value

@@ -1,6 +1,6 @@
 """A rigorous enclosure of the first return to a half line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,7 +73,7 @@ def certify_return(model: Model, centre: Sequence[Any], start: Any) -> Certified
 
 
 def _rationals(pair: Any, name: str) -> list[sp.Rational]:
-    numbers = [exact(entry) for entry in pair]
+    numbers = [exact(entry) for entry in pair] if isinstance(pair, Iterable) else []
     if len(numbers) != 2 or not all(number.is_Rational for number in numbers):
         raise InputError(f"The {name} must be given by two rational numbers, not {pair}.")
     return numbers

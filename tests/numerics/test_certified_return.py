@@ -36,6 +36,29 @@ def test_the_remainder_covers_crude_steps(monkeypatch, order, tolerance):
     assert 1e-7 < found.displacement.rad() < 0.05
 
 
+@pytest.mark.parametrize(("rate", "power"), [(1, 0), (y**2, 1)])
+def test_no_series_is_cut_short(rate, power):
+    """python-flint gives an exact 0 for a term beyond a series' length, hiding the remainder."""
+    order = ball_flow.ORDER
+    with ball_flow.working_precision():
+        field = ball_flow.BallField(Model({x: x**2, y: rate}))
+        series = field.series([arb(1), arb(1)])  # x = 1/(1 - t)
+        slope = field.sensitivity(series)[0]
+        assert all(series[0][k].contains(1) for k in range(order + 1))
+        assert series[1][order].contains(power)
+        assert (series[2][order] * order).contains(2 + 2 * power)
+        assert all(slope[k].contains(k + 1) for k in range(order))
+
+
+def test_the_callers_flint_settings_do_not_matter(monkeypatch):
+    monkeypatch.setattr(ctx, "cap", 2)
+    with ctx.workprec(8):
+        found = certify_return(CIRCLE, (0, 0), "0.5")
+        assert (ctx.prec, ctx.cap) == (8, 2)
+    assert_encloses_the_circles_map(found, "0.5")
+    assert found.displacement.rad() < 1e-9
+
+
 def test_an_interval_holds_each_of_its_orbits():
     found = certify_return(CIRCLE, (0, 0), ("0.9999", "1.0001"))
     for start in ("0.9999", "1", "1.0001"):
@@ -79,6 +102,7 @@ def test_a_doubtful_return_raises_and_leaves_flint_as_it_was(monkeypatch, equati
         (CIRCLE, (0, 0), -1, "beyond"),
         (CIRCLE, (0, 0), (2, 1), "lower end first"),
         (CIRCLE, (0, 0, 0), 1, "two rational numbers"),
+        (CIRCLE, 0, 1, "two rational numbers"),
         (CIRCLE, (0, 0), sp.pi, "two rational numbers"),
     ],
 )
