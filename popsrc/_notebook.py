@@ -61,9 +61,10 @@ def latex(value: Any) -> str:
     if isinstance(value, Real):
         return re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", f"{float(value) + 0.0:.6g}")
     if isinstance(value, Complex):
-        if value.imag == 0:
-            return latex(value.real)
-        return f"{latex(value.real)} {'+' if value.imag > 0 else '-'} {latex(abs(value.imag))}i"
+        z = complex(value)
+        if z.imag == 0:
+            return latex(z.real)
+        return f"{latex(z.real)} {'+' if z.imag > 0 else '-'} {latex(abs(z.imag))}i"
     if isinstance(value, Iterable):
         return r"\left(" + r",\ ".join(map(latex, value)) + r"\right)"
     return latex(str(value))

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import sympy as sp
 import z3
 
-from popsrc._algebra.signs import Point, declared_signs, sign, truth
+from popsrc._algebra.signs import Point, declared_signs, is_admissible, is_undefined, truth
 from popsrc._algebra.smt import Problem
 from popsrc._errors import InputError
 
@@ -33,13 +33,14 @@ def prove(claim: Any, given: Iterable[Any] = (), *, seconds: float = 30) -> Proo
     ----------
     claim
         Equations and inequalities between rational functions, roots, ``Abs``, ``Min`` and
-        ``Max``, joined by ``&``, ``|``, ``~``, ``Implies`` or ``Equivalent``. Where it is
-        undefined, as at a pole, it counts as false.
+        ``Max``, joined by ``&``, ``|``, ``~``, ``Implies`` or ``Equivalent``. It is proved only
+        if all its parts are defined wherever the hypotheses hold: a pole is a counterexample.
     given
         The hypotheses, in the same form. Declarations such as ``positive=True`` count as well.
-        Hypotheses that contradict each other are refused, since they would prove anything.
+        Hypotheses that contradict each other are refused, since they would prove anything,
+        and the outcome is ``undecided`` unless some point is found to meet them.
     seconds
-        The time after which the outcome is ``undecided``.
+        The time allowed for the claim, and again for finding a point that meets the hypotheses.
 
     Returns
     -------
@@ -59,26 +60,39 @@ def prove(claim: Any, given: Iterable[Any] = (), *, seconds: float = 30) -> Proo
     >>> prove(x + 1 / x > 2).counterexample
     {x: 1}
     """
-    claim, hypotheses = sp.S(claim), [sp.S(hypothesis) for hypothesis in given]
+    claim, *hypotheses = checked_conditions([claim, *given])
     symbols = claim.free_symbols.union(*(hypothesis.free_symbols for hypothesis in hypotheses))
     conditions = declared_signs(symbols) + hypotheses
     problem = Problem()
-    assumed = [problem.translate(condition) for condition in conditions]
+    assumed = [problem.assume(condition) for condition in conditions]
     found = problem.solve([*assumed, z3.Not(problem.translate(claim))], seconds)
     if isinstance(found, dict):
         point = {s: found.get(s, sp.S.One) for s in sorted(symbols, key=str)}
-        if all(truth(condition, point) for condition in conditions) and _fails(claim, point):
+        if _is_counterexample(point, claim, hypotheses):
             return Proof("refuted", point)
     if found is not False:
         return Proof("undecided")
-    if hypotheses and problem.solve(assumed, min(seconds, 5)) is False:
+    example = problem.solve(assumed, seconds) if hypotheses else {}
+    if example is False:
         raise InputError(f"No point meets the hypotheses {hypotheses}: they would prove anything.")
-    return Proof("proved")
+    return Proof("undecided" if example is None else "proved")
 
 
-def _fails(claim: Any, point: Point) -> bool:
-    for power in claim.atoms(sp.Pow):
-        base = sign(power.base.xreplace(point))
-        if (base == 0 and power.exp.is_negative) or (base == -1 and not power.exp.is_Integer):
-            return True
-    return truth(claim, point) is False
+def checked_conditions(conditions: Iterable[Any]) -> list[Any]:
+    """Refuse what is no SymPy condition. Python's ``x != y`` compares the formulas' spelling."""
+    listed = list(conditions)
+    for condition in listed:
+        if isinstance(condition, bool):
+            raise InputError("Python has already decided a condition. Write sp.Eq or sp.Ne.")
+        if not isinstance(condition, sp.logic.boolalg.Boolean):
+            raise InputError(f"{condition} is not an equation, an inequality, or logic on these.")
+    return listed
+
+
+def _is_counterexample(point: Point, claim: Any, hypotheses: list[Any]) -> bool:
+    if not all(map(is_admissible, point, point.values())):
+        return False
+    if not all(truth(hypothesis, point) for hypothesis in hypotheses):
+        return False
+    answer = truth(claim, point)
+    return is_undefined(claim, point) if answer is None else not answer

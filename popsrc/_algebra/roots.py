@@ -41,13 +41,13 @@ class Root:
         parts = [self.value(part, unknowns) for part in expression.args]
         return self.reduced(reduce(add if expression.is_Add else mul, parts))
 
-    def enclose(self, number: fmpq_poly) -> arb:
-        """A ball round `number`, with at least 80 correct bits."""
+    def enclose(self, number: fmpq_poly, accuracy: int = 80) -> arb:
+        """A ball round `number`, with at least `accuracy` correct bits."""
         number, bits = self.reduced(number), 128
         while number != 0:
             with ctx.workprec(bits):
                 ball = arb_poly(number.coeffs())(_real_roots(self.minimal)[self.index])
-            if ball.rel_accuracy_bits() >= 80:
+            if ball.rel_accuracy_bits() >= accuracy:
                 return ball
             bits *= 2
         return arb(0)
@@ -61,12 +61,14 @@ class Root:
         degree, theta = self.minimal.degree(), fmpq_poly([0, 1])
         products = (self.reduced(number * theta**k) for k in range(degree))
         own = fmpq_mat([[p[k] for k in range(degree)] for p in products]).minpoly()
-        ball, bits = self.enclose(number), 128
-        with ctx.workprec(bits):
-            roots = _real_roots(own)
-            index = min(range(len(roots)), key=lambda k: abs(roots[k] - ball).mid())
+        for bits in (80 << doublings for doublings in count()):
+            ball = self.enclose(number, bits)
+            with ctx.workprec(bits):
+                near = [k for k, root in enumerate(_real_roots(own)) if root.overlaps(ball)]
+            if len(near) == 1:
+                break
         polynomial = sp.Poly([int(c) for c in reversed(own.numer().coeffs())], sp.Symbol("z"))
-        return sp.rootof(polynomial, index, radicals=own.degree() <= 2)
+        return sp.rootof(polynomial, near[0], radicals=own.degree() <= 2)
 
 
 def real_solutions(basis: Sequence[PolyElement]) -> Iterator[Root]:

@@ -41,6 +41,13 @@ class Problem:
         formula = self._formula(sp.S(condition))
         return z3.And(*self._defined, formula)
 
+    def assume(self, hypothesis: Any) -> Any:
+        """As `translate`, but one true alternative is enough, even where another is undefined."""
+        normal = sp.to_nnf(hypothesis, simplify=False)
+        if isinstance(normal, sp.And | sp.Or):
+            return _CONNECTIVES[type(normal)](*map(self.assume, normal.args))
+        return self.translate(normal)
+
     def solve(self, formulas: list[Any], seconds: float) -> dict[sp.Symbol, sp.Expr] | bool | None:
         """A point that meets all `formulas`, false if there is none, ``None`` if time ran out."""
         solver = z3.SolverFor("QF_NRA", ctx=self._context)
@@ -60,7 +67,7 @@ class Problem:
         if isinstance(condition, BooleanAtom):
             return z3.BoolVal(bool(condition), self._context)
         if isinstance(condition, Relational):
-            numerator, denominator = self._fraction(condition.lhs - condition.rhs)
+            numerator, denominator = self._fraction(condition)
             same_sign = self._polynomial(numerator * denominator)
             return _RELATIONS[condition.rel_op](same_sign, 0)
         if isinstance(condition, sp.Equivalent):
@@ -70,14 +77,14 @@ class Problem:
             return _CONNECTIVES[type(condition)](*map(self._formula, condition.args))
         raise InputError(f"{condition} is not an equation, an inequality, or logic on these.")
 
-    def _fraction(self, expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """A numerator, and a polynomial with the denominator's sign."""
-        for power in sorted(expression.atoms(sp.Pow), key=sp.default_sort_key):
+    def _fraction(self, comparison: Relational) -> tuple[sp.Expr, sp.Expr]:
+        """For left minus right: the numerator, and a polynomial with the denominator's sign."""
+        for power in sorted(comparison.atoms(sp.Pow), key=sp.default_sort_key):
             if power.exp.is_negative and not power.base.is_positive:
                 self._defined.append(self._polynomial(sp.numer(sp.together(power.base))) != 0)
             if not power.exp.is_Integer:
                 self._defined.append(self._root(power)[1])
-        numerator, denominator = sp.fraction(sp.together(expression))
+        numerator, denominator = sp.fraction(sp.together(comparison.lhs - comparison.rhs))
         signed = (f for f in sp.Mul.make_args(denominator) if not f.is_nonnegative)
         return numerator, sp.Mul(*signed)
 

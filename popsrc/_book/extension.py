@@ -19,7 +19,7 @@ from sphinx.util import logging
 from popsrc._book import frame
 from popsrc._book.contents import Book, code_cells
 from popsrc._book.placeholders import Placeholders, model_link
-from popsrc._book.records import ledger, records
+from popsrc._book.records import ledger, record, records
 from popsrc._book.runner import Run, run_chapters
 from popsrc._errors import ComputationError, InputError
 
@@ -133,7 +133,7 @@ def _with_outputs(notebook: NotebookNode, run: Run) -> NotebookNode:
 
 
 def _on_page(output: NotebookNode) -> list[NotebookNode]:
-    model = output.get("metadata", {}).get("popsrc", {}).get("model")
+    model = record(output, "model")
     if not model:
         return [output]
     return [

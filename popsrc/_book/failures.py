@@ -17,7 +17,7 @@ def error_in(chapter: Chapter, executed: NotebookNode, log: str) -> Exception | 
     for place, output in _errors(chapter, executed):
         # Values that a model refuses are the user's doing, not the chapter's.
         bad_input = output["ename"] == "InputError" and is_altered(chapter)
-        cause = _plain(f"{output['ename']}: {output['evalue']}")
+        cause = without_colours(f"{output['ename']}: {output['evalue']}")
         return (InputError if bad_input else ComputationError)(
             f"{chapter.key} failed in {place}\n{cause}"
         )
@@ -43,7 +43,7 @@ def _errors(chapter: Chapter, executed: NotebookNode) -> Iterator[tuple[str, Not
     for number, cell in enumerate(code_cells(executed), 1):
         for output in cell.outputs:
             if output.output_type == "error":
-                trace = _plain("\n".join(output.traceback))
+                trace = without_colours("\n".join(output.traceback))
                 line = re.search(rf"Cell In\[{cell.execution_count}\], line (\d+)", trace)
                 yield _place(chapter, number, cell, int(line[1]) if line else 1), output
     # An Output widget swallows exceptions, and papermill does not look inside it.
@@ -63,5 +63,5 @@ def _place(chapter: Chapter, number: int, cell: NotebookNode, line: int = 1) -> 
     return f"cell {number} ({chapter.page}.md:{line})"
 
 
-def _plain(text: str) -> str:
+def without_colours(text: str) -> str:
     return re.sub(r"\x1b\[[0-9;]*m", "", text)

@@ -9,10 +9,10 @@ from urllib.parse import quote
 
 from sphinx.util.osutil import relative_uri
 
-from popsrc._book.contents import code_cells
-from popsrc._book.records import VERDICTS, Claim, Placed, by_paper, is_ours, tally
+from popsrc._book.records import Claim, Placed, by_paper, is_ours, outputs, record, tally
 from popsrc._book.runner import Run
-from popsrc._claims.card import badge as badge
+from popsrc._claims.card import badge
+from popsrc._claims.check import VERDICTS
 from popsrc._errors import InputError
 from popsrc._notebook import rich_text
 
@@ -115,8 +115,8 @@ class Placeholders:
     def _figure(self, name: str | None) -> str:
         """Repeat the figure ``KEY/NUMBER`` of a chapter."""
         for page, run in self.runs.items():
-            for output in (output for cell in code_cells(run.notebook) for output in cell.outputs):
-                figure = output.get("metadata", {}).get("popsrc", {}).get("figure")
+            for output in outputs(run):
+                figure = record(output, "figure")
                 if figure and name == f"{run.chapter.key}/{figure['number']}":
                     source = self._link(page, escape(self.titles[page]))
                     picture = output.data["text/html"].replace(' id="', f' id="{run.chapter.key}-')

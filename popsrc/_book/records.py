@@ -1,23 +1,32 @@
 """Gather the records that chapters leave in their outputs' metadata."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Final
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from nbformat import NotebookNode
 
 from popsrc._book.contents import code_cells
 from popsrc._book.runner import Run
+from popsrc._claims.check import VERDICTS
 from popsrc._errors import ComputationError
 
 Claim = Mapping[str, Any]
 Placed = Sequence[tuple[str, Claim]]  # Claims, each with its page.
-VERDICTS: Final = ("holds", "misprint", "gap", "refuted", "open")
+
+
+def outputs(run: Run) -> Iterator[NotebookNode]:
+    return (output for cell in code_cells(run.notebook) for output in cell.outputs)
+
+
+def record(output: NotebookNode, kind: str) -> Any:
+    """An output's ``claim``, ``figure``, ``analysis`` or ``model``, or None if it has none."""
+    return output.get("metadata", {}).get("popsrc", {}).get(kind)
 
 
 def records(run: Run, kind: str) -> list[Any]:
-    """List a run's records of one kind: ``claim``, ``figure``, ``analysis`` or ``model``."""
-    outputs = (output for cell in code_cells(run.notebook) for output in cell.outputs)
-    found = (output.get("metadata", {}).get("popsrc", {}) for output in outputs)
-    return [record[kind] for record in found if kind in record]
+    """List a run's records of one kind."""
+    return [found for output in outputs(run) if (found := record(output, kind)) is not None]
 
 
 def ledger(runs: Sequence[Run]) -> dict[str, Any]:

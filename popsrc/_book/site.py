@@ -4,7 +4,6 @@ import contextlib
 import io
 import itertools
 import json
-import re
 import shutil
 import sqlite3
 import tempfile
@@ -14,6 +13,7 @@ from pathlib import Path
 import nbformat
 
 from popsrc._book.contents import Book, code_cells
+from popsrc._book.failures import without_colours
 from popsrc._book.fingerprints import STATIC, files_under, fingerprint
 from popsrc._book.runner import Run, progress
 from popsrc._errors import ComputationError
@@ -70,9 +70,7 @@ def _seal(kept: Path, stamp: str) -> str:
 
 
 def _sphinx(book: Book, work: Path, repository: str) -> None:
-    from jupyter_book.sphinx import (
-        build_sphinx,
-    )  # Slow to load, and an unchanged site can do without.
+    from jupyter_book.sphinx import build_sphinx  # Slow to load; an unchanged site does without.
 
     with (
         contextlib.redirect_stdout(io.StringIO()),
@@ -97,5 +95,5 @@ def _sphinx(book: Book, work: Path, repository: str) -> None:
     if isinstance(result, KeyboardInterrupt):
         raise result
     if result:
-        warnings = re.sub(r"\x1b\[[0-9;]*m", "", log.getvalue()).strip()
+        warnings = without_colours(log.getvalue()).strip()
         raise ComputationError(f"the site was left as it was, because Sphinx reports:\n{warnings}")

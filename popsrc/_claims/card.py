@@ -4,12 +4,9 @@ import html
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Literal
 
-from popsrc._claims.check import Check, Kind, Witness
+from popsrc._claims.check import Check, Kind, Verdict, Witness
 from popsrc._notebook import Output, html_table, rich_text
-
-Verdict = Literal["holds", "misprint", "gap", "refuted", "open"]
 
 # A verdict is told by its word and its sign as well as by its colour.
 MARKS: dict[Verdict, tuple[str, str]] = {
@@ -63,7 +60,7 @@ def card(claim: Claim, sections: Mapping[str, Sequence[Check]], scope: str | Non
 
 
 def overview(claims: Sequence[Claim]) -> Output:
-    """The tally and one row a claim, each linked to its card."""
+    """One row a claim, each linked to its card. As plain text, the tally of verdicts."""
     rows = [
         [
             f'<a href="#claim-{claim.id}">{claim.id}</a>',

@@ -1,13 +1,15 @@
-"""One piece of evidence, and how strong it is."""
+"""One piece of evidence, how strong it is, and the verdicts that it can support."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
+Verdict = Literal["holds", "misprint", "gap", "refuted", "open"]
 Kind = Literal["exact", "certified", "argument", "numerical", "reading"]
 Outcome = Literal["passed", "failed", "undecided"]
 
-STRONGEST_FIRST: tuple[Kind, ...] = ("exact", "certified", "argument", "numerical", "reading")
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+STRONGEST_FIRST: tuple[Kind, ...] = get_args(Kind)
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,18 @@ class Check:
     def __bool__(self) -> bool:
         return self.outcome == "passed"
 
+    @property
+    def disproves(self) -> bool:
+        """Whether it shows something to be false. A proof that fails does not."""
+        return self.outcome == "failed" and self.kind != "argument"
+
 
 class Witness(Check):
     """A counterexample. It has passed if it meets every hypothesis and breaks the conclusion."""
+
+    @property
+    def disproves(self) -> bool:
+        return bool(self)
 
 
 def outcome_of(answer: bool | None) -> Outcome:

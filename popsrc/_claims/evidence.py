@@ -12,6 +12,7 @@ from popsrc._algebra.prove import prove
 from popsrc._algebra.signs import Point, is_identically_zero, truth
 from popsrc._claims.check import Check, Kind, outcome_of, together
 from popsrc._errors import InputError
+from popsrc._model.model import shared_name
 from popsrc._notebook import describe, latex
 
 _SHORT_FORMULA = 160  # characters of LaTeX that still read well inside a line
@@ -34,6 +35,7 @@ def agree(label: str, stated: Any, derived: Any) -> Check:
     detail = ""
     if False in answers:
         typed, true = pairs[answers.index(False)]
+        _refuse_namesakes(label, typed.free_symbols | true.free_symbols)
         if len(latex(typed) + latex(true)) < 2 * _SHORT_FORMULA:
             detail = f"stated {describe(typed)}, derived {describe(true)}"
     elif len(latex(stated)) < _SHORT_FORMULA:
@@ -44,18 +46,26 @@ def agree(label: str, stated: Any, derived: Any) -> Check:
 def follows(label: str, claim: Any, given: Iterable[Any] = ()) -> Check:
     """Exact evidence that `claim` holds wherever the hypotheses `given` do; see `prove`.
 
-    It fails only on an exact counterexample. A time-out is undecided, which no verdict accepts.
+    It fails only on an exact counterexample, and says so if the claim is merely undefined there.
+    A time-out is undecided, which no verdict accepts.
     """
-    if isinstance(claim, bool):
-        raise InputError(f"{label}: Python has already decided this claim. For ==, write sp.Eq.")
-    proof = prove(claim, given, seconds=120)
-    if proof.outcome == "refuted":
-        return Check(label, "exact", "failed", f"false at {describe_point(proof.counterexample)}")
-    return Check(label, "exact", outcome_of(True if proof else None))
+    try:
+        proof = prove(claim, given, seconds=120)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    if (point := proof.counterexample) is None:
+        return Check(label, "exact", "passed" if proof else "undecided")
+    _refuse_namesakes(label, point)
+    fault = "undefined" if truth(claim, point) is None else "false"
+    return Check(label, "exact", "failed", f"{fault} at {describe_point(point)}")
 
 
 def exactly(label: str, condition: Any) -> Check:
-    """Exact evidence from a condition on exact numbers, or from an exact computation's answer."""
+    """Exact evidence from a condition on exact numbers, or from an exact computation's answer.
+
+    A plain truth value does not say where it came from. So compare an equilibrium's `exact`
+    coordinates here, and its floating-point `state` with `close` or `observed`.
+    """
     if isinstance(condition, np.bool_):
         raise InputError(f"{label}: this comes from floating point. Use close or observed.")
     if not isinstance(condition, bool | sp.logic.boolalg.Boolean):
@@ -99,9 +109,10 @@ def digits(label: str, stated: str | Sequence[str], derived: Any) -> Check:
 def close(label: str, stated: Any, computed: Any, *, rtol: float = 0, atol: float = 0) -> Check:
     """Numerical evidence that ``abs(computed - stated) <= atol + rtol * abs(stated)``.
 
-    `stated` is one number, or an array that broadcasts to the shape of `computed`.
+    `stated` is one number, or an array that broadcasts to the shape of `computed`. A number
+    that is not finite leaves the check undecided: a run that broke down shows nothing.
     """
-    if not rtol and not atol:
+    if min(rtol, atol) < 0 or not 0 < rtol + atol < np.inf:
         raise InputError(f"{label}: numerical evidence needs a tolerance, rtol or atol.")
     found = np.asarray(computed, dtype=complex)
     try:
@@ -110,8 +121,9 @@ def close(label: str, stated: Any, computed: Any, *, rtol: float = 0, atol: floa
         raise InputError(f"{label}: the stated and computed arrays differ in shape.") from None
     if not found.size:
         raise InputError(f"{label}: there is nothing to compare.")
-    error = np.abs(found - expected)
-    within = bool(np.all(error <= atol + rtol * np.abs(expected)))
+    within = None
+    if np.isfinite([found, expected]).all():
+        within = bool(np.all(np.abs(found - expected) <= atol + rtol * np.abs(expected)))
     limits = [f"{name} {v:g}" for name, v in [("relative", rtol), ("absolute", atol)] if v]
     return Check(label, "numerical", outcome_of(within), f"tolerance: {', '.join(limits)}")
 
@@ -135,6 +147,7 @@ def argument(label: str, *steps: Check) -> Check:
     """A written proof, which the page gives, whose algebraic `steps` are checked.
 
     The steps are exact or certified; the reasoning that joins them is not machine-checked.
+    A proof that fails disproves nothing, so an argument never shows that something is false.
     """
     if not steps or not all(isinstance(step, Check) for step in steps):
         raise InputError(f"{label}: an argument needs at least one step, and each is a check.")
@@ -152,9 +165,15 @@ def reading(label: str) -> Check:
     return Check(label, "reading", "undecided")
 
 
-def describe_point(point: Point | None) -> str:
+def describe_point(point: Point) -> str:
     """Symbols with their values, as text with maths."""
-    return ", ".join(f"${latex(s)} = {latex(value)}$" for s, value in (point or {}).items())
+    return ", ".join(f"${latex(s)} = {latex(value)}$" for s, value in point.items())
+
+
+def _refuse_namesakes(label: str, symbols: Iterable[sp.Symbol]) -> None:
+    """A check must not fail merely because one name stands for two unknowns."""
+    if name := shared_name(symbol for symbol in symbols if not symbol.is_Dummy):
+        raise InputError(f"{label}: two different symbols are called {name}.")
 
 
 def _exact(value: Any) -> sp.Expr:

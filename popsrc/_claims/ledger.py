@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from popsrc._claims.card import Claim, Verdict, card, overview
-from popsrc._claims.check import Check, Witness, weakest
+from popsrc._claims.card import Claim, card, overview
+from popsrc._claims.check import Check, Verdict, Witness, weakest
 from popsrc._errors import InputError
 from popsrc._notebook import Output
 
@@ -93,10 +93,8 @@ class Ledger:
         with self._judging(id, "gap"):
             sections = {
                 "The step that fails": _failing(step, "the step of the proof"),
-                "The repair": _passing(repair, "a repair"),
+                "The repair": _proving(repair, "a repair"),
             }
-            if weakest(sections["The repair"]) == "numerical":
-                raise ClaimError("a simulation cannot repair a proof")
             self._record(id, location, statement, "gap", correction, sections, tried, None)
 
     def refuted(
@@ -114,7 +112,7 @@ class Ledger:
         """False: each `witness` is valid, and the checks of the `corrected` statement pass.
 
         Checks in `because` show that the claim implies the conclusion that the witness breaks.
-        The evidence recorded is that of the refutation.
+        The evidence recorded is that of the refutation, so `corrected` may not be numerical.
         """
         with self._judging(id, "refuted"):
             if not all(isinstance(check, Witness) for check in _listed(witness)):
@@ -122,7 +120,7 @@ class Ledger:
             sections = {
                 "The witness": _failing(witness, "a witness"),
                 "Why it refutes the claim": _passing(because, None),
-                "As corrected": _passing(corrected, "a check of the corrected statement"),
+                "As corrected": _proving(corrected, "a check of the corrected statement"),
             }
             self._record(id, location, statement, "refuted", correction, sections, tried, None)
 
@@ -168,18 +166,21 @@ class Ledger:
         weighed = [c for checks in sections.values() for c in checks]
         if verdict == "refuted":
             weighed = sections["The witness"] + sections["Why it refutes the claim"]
-        evidence = weakest(weighed)
-        if verdict in ("holds", "misprint") and evidence == "numerical" and not only_for:
+        simulated = any(check.kind == "numerical" for check in weighed)
+        if verdict in ("holds", "misprint") and simulated and not (only_for or "").strip():
             raise ClaimError("numerical evidence covers particular cases; name them in only_for")
         sections = sections | {"Also tried": _passing(tried, None)}
         statement, correction = _one_line(statement), correction and _one_line(correction)
-        claim = Claim(self._paper, id, location, statement, verdict, evidence, correction)
+        claim = Claim(self._paper, id, location, statement, verdict, weakest(weighed), correction)
         self._claims[id] = claim
         card(claim, sections, only_for).show()
 
 
-def _listed(checks: Checks) -> list[Check]:
+def _listed(checks: Checks, needed: str | None = None) -> list[Check]:
+    """One check or several as a list. If it must not be empty, `needed` says what it holds."""
     listed = list(checks) if isinstance(checks, list | tuple) else [checks]
+    if needed and not listed:
+        raise ClaimError(f"it needs {needed}")
     for check in listed:
         if not isinstance(check, Check):
             raise ClaimError(f"{check!r} is not a check; make one with agree, follows or the like")
@@ -187,9 +188,7 @@ def _listed(checks: Checks) -> list[Check]:
 
 
 def _passing(checks: Checks, needed: str | None) -> list[Check]:
-    listed = _listed(checks)
-    if needed and not listed:
-        raise ClaimError(f"it needs {needed}")
+    listed = _listed(checks, needed)
     for check in listed:
         if check.kind == "reading":
             raise ClaimError(f'"{check.label}" is a reading, where a computation is needed')
@@ -198,18 +197,26 @@ def _passing(checks: Checks, needed: str | None) -> list[Check]:
     return listed
 
 
+def _proving(checks: Checks, needed: str) -> list[Check]:
+    listed = _passing(checks, needed)
+    for check in listed:
+        if check.kind == "numerical":
+            raise ClaimError(f'"{check.label}" is numerical, not a proof; pass it as tried')
+    return listed
+
+
 def _failing(checks: Checks, needed: str | None) -> list[Check]:
     """Checks that show something to be false: failed ones, or valid witnesses against it."""
-    listed = _listed(checks)
-    if needed and not listed:
-        raise ClaimError(f"it needs {needed}")
+    listed = _listed(checks, needed)
     for check in listed:
+        if check.disproves:
+            continue
         if isinstance(check, Witness):
-            if not check:
-                steps = "; ".join(f"{step.label} {step.outcome}" for step in check.steps)
-                raise ClaimError(f'"{check.label}" is no counterexample ({steps or check.detail})')
-        elif check.outcome != "failed":
-            raise ClaimError(f'"{check.label}" had to fail, but is {check.outcome}')
+            steps = "; ".join(f"{step.label} {step.outcome}" for step in check.steps)
+            raise ClaimError(f'"{check.label}" is no counterexample ({steps or check.detail})')
+        if check.kind == "argument":
+            raise ClaimError(f'"{check.label}" is an argument; give the step that fails instead')
+        raise ClaimError(f'"{check.label}" had to fail, but is {check.outcome}')
     return listed
 
 

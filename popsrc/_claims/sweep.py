@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from popsrc._algebra.prove import checked_conditions
 from popsrc._algebra.signs import truth
 from popsrc._claims.check import Check
 from popsrc._claims.evidence import describe_point
@@ -45,7 +46,7 @@ def sweep(
     limits |= {find(p, model.parameters, "parameter"): r for p, r in (ranges or {}).items()}
     if draws < 1 or not limits or not all(0 < low <= high for low, high in limits.values()):
         raise InputError(f"{label}: a sweep needs draws, and free parameters in positive ranges.")
-    hypotheses, generator, passed = list(given), random.Random(0), 0
+    hypotheses, generator, passed = checked_conditions(given), random.Random(0), 0
     for _ in range(draws * _ATTEMPTS_A_DRAW):
         drawn = {
             parameter: sp.Rational(f"{low * (high / low) ** generator.random():.3g}")
@@ -56,6 +57,8 @@ def sweep(
         answer = test(model.at(drawn))
         if not isinstance(answer, bool | np.bool_ | sp.logic.boolalg.BooleanAtom | Check):
             raise InputError(f"{label}: the test must return true or false, not {answer!r}.")
+        if isinstance(answer, Check) and answer.outcome == "undecided":
+            return Check(label, "numerical", "undecided", f"undecided at {describe_point(drawn)}")
         if not answer:
             return Check(label, "numerical", "failed", f"fails at {describe_point(drawn)}")
         passed += 1

@@ -7,14 +7,13 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from popsrc._algebra.signs import Point, is_admissible, truth
-from popsrc._claims.check import Check, Outcome, Witness, outcome_of, together, weakest
+from popsrc._algebra.signs import Point, declared_signs, is_admissible, truth
+from popsrc._claims.check import Check, Witness, outcome_of, together, weakest
 from popsrc._claims.evidence import agree, describe_point, digits
 from popsrc._errors import InputError
+from popsrc._model.bounds import infimum, supremum
 from popsrc._model.model import Values, exact
 from popsrc._notebook import describe, latex
-
-_OPPOSITE: dict[Outcome, Outcome] = {"passed": "failed", "failed": "passed"}
 
 
 def witness(
@@ -41,7 +40,8 @@ def witness(
     gives
         The values that the text quotes for this witness, as ``name: (stated, formula)``. They tie
         the text to this very point. A formula may be a function of the point, and a value typed
-        as text is compared to its last digit.
+        as text is compared to its last digit. If one is computed in floating point, the
+        witness counts as numerical.
 
     Examples
     --------
@@ -57,15 +57,23 @@ def witness(
     if not all(isinstance(symbol, sp.Symbol) for symbol in at):
         raise InputError(f"{label}: the point must map symbols, not names, to values.")
     point = {symbol: exact(value) for symbol, value in at.items()}
-    if wrong := {s: v for s, v in point.items() if v.is_number and not is_admissible(s, v)}:
-        return Witness(label, "exact", "failed", f"{describe_point(wrong)} has the wrong sign")
+    if wrong := {s: v for s, v in point.items() if not _keeps_its_sign(s, v)}:
+        return Witness(label, "exact", "failed", f"{describe_point(wrong)} is not as declared")
     met = [_evaluate(f"Hypothesis: {name}", c, point) for name, c in hypotheses.items()]
     broken = [_evaluate(f"Conclusion: {name}", c, point) for name, c in conclusion.items()]
     quoted = [_compare(name, stated, formula, point) for name, (stated, formula) in gives.items()]
     outcomes = [check.outcome for check in met + quoted]
-    outcomes += [_OPPOSITE.get(check.outcome, "undecided") for check in broken]
+    outcomes += ["passed" if c.disproves else "failed" if c else "undecided" for c in broken]
     steps = (*met, *quoted, *broken)
-    return Witness(label, weakest(met + broken), together(outcomes), describe_point(point), steps)
+    return Witness(label, weakest(steps), together(outcomes), describe_point(point), steps)
+
+
+def _keeps_its_sign(symbol: sp.Symbol, value: sp.Expr) -> bool:
+    """A value that varies with time must keep the declared sign, and so must its bounds."""
+    if value.is_number:
+        return is_admissible(symbol, value)
+    bounds = (bound(value) for bound in (infimum, supremum))
+    return not declared_signs([symbol]) or all(is_admissible(symbol, end) for end in bounds)
 
 
 def _evaluate(label: str, condition: Any, point: Point) -> Check:

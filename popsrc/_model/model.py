@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -16,7 +16,7 @@ from popsrc._model.compiled import Array, Function, compile_function
 
 t = sp.Symbol("t", real=True)
 
-Name = sp.Symbol | str
+Name: TypeAlias = sp.Symbol | str
 Values = Mapping[Any, Any]
 
 
@@ -64,9 +64,8 @@ class Model:
         declared = [name for name in values or {} if isinstance(name, sp.Symbol)]
         symbols = dict.fromkeys([*declared, *sorted(self._rhs.free_symbols, key=str)])
         self._parameters = tuple(s for s in symbols if s not in equations and s != t)
-        names = [str(s) for s in (t, *self._states, *self._parameters)]
-        if twice := sorted({name for name in names if names.count(name) > 1}):
-            raise InputError(f"Two different symbols are called {twice[0]} (time is popsrc.t).")
+        if name := shared_name([t, *self._states, *self._parameters]):
+            raise InputError(f"Two different symbols are called {name} (time is popsrc.t).")
         self._values = self._checked(values or {})
 
     @property
@@ -130,6 +129,8 @@ class Model:
                 raise InputError(f"{parameter} must be positive in this model, not {value}.")
             if parameter.is_nonnegative and value.is_negative:
                 raise InputError(f"{parameter} cannot be negative in this model, but is {value}.")
+            if parameter.is_negative and value.is_negative is False:
+                raise InputError(f"{parameter} must be negative in this model, not {value}.")
             checked[parameter] = value
         return checked
 
@@ -156,6 +157,12 @@ def find(name: Name, symbols: Sequence[sp.Symbol], kind: str) -> sp.Symbol:
             return symbol
     known = ", ".join(map(str, symbols)) or "none"
     raise InputError(f"The model has no {kind} {name}. Its {kind}s are: {known}.")
+
+
+def shared_name(symbols: Iterable[sp.Symbol]) -> str | None:
+    """A name that two symbols have. To SymPy, a plain x and one declared positive are unrelated."""
+    names = sorted(map(str, symbols))
+    return next((name for name in names if names.count(name) > 1), None)
 
 
 def is_autonomous(model: Model) -> bool:
@@ -188,7 +195,7 @@ def numeric(model: Model, expressions: Iterable[Any] | sp.Expr) -> Function:
     """Compile a formula, list or matrix in the model's symbols to ``f(t, x, p)``.
 
     ``x`` has shape ``(n,)`` or ``(n, ...)``. The code is cached, and shared by all constant
-    parameter values. A column gives a flat array, except that a 1 × 1 Jacobian needs reshaping.
+    parameter values. A column gives a flat array, so for the Jacobian use `numeric_jacobian`.
     """
     shape: tuple[int, ...]
     if isinstance(expressions, sp.MatrixBase):

@@ -56,6 +56,11 @@ def test_solutions_that_share_coordinates_are_told_apart():
     assert len(found({x: x**2 - 2, y: y**2 - 2}, real=True)) == 4
 
 
+def test_roots_closer_than_any_fixed_precision_are_told_apart():
+    gap = sp.sqrt(2) / 10**50
+    assert found({x: (x - 1) ** 2 - gap**2}) == {(1 - gap,): "stable", (1 + gap,): "unstable"}
+
+
 def test_a_double_root_is_listed_once_with_an_exact_zero_eigenvalue():
     (point,) = equilibria(Model({x: y - x**2, y: 2 * x - 1 - y}))
     assert (point.exact, point.stability) == ((1, 1), "non-hyperbolic")

@@ -38,7 +38,9 @@ model = Model({x: a - b * x})
         (lambda: digits("", ["-6.9e-15"], [-6.89e-15]), "numerical", "passed"),
         (lambda: digits("", "1.0", float("nan")), "numerical", "undecided"),
         (lambda: close("", 1, [1.0, 1.0001], rtol=1e-3), "numerical", "passed"),
-        (lambda: close("", 1, [1.0, np.nan], atol=1), "numerical", "failed"),
+        (lambda: close("", 1, [1.0, np.nan], atol=1), "numerical", "undecided"),
+        (lambda: close("", np.inf, 1.0, rtol=1e-9), "numerical", "undecided"),
+        (lambda: close("", 1, [1.0, 1.1], atol=1e-3), "numerical", "failed"),
         (lambda: observed("", np.float64(1) > 2, tolerance="1e-9"), "numerical", "failed"),
         (lambda: certified("", arb(1, 0.5), sign=1), "certified", "passed"),
         (lambda: certified("", arb(1, 0.5), sign=-1), "certified", "failed"),
@@ -56,6 +58,10 @@ def test_kinds_and_outcomes(check, kind, outcome):
         (lambda: agree("", [1, 2], [1]), "2 entries are stated and 1 derived"),
         (lambda: agree("", [], []), "0 entries"),
         (lambda: follows("", x == x), "already decided"),
+        (lambda: sweep("", model, bool, given=[a != b]), "already decided"),
+        (lambda: agree("", sp.Symbol("x"), x), "two different symbols are called x"),
+        (lambda: follows("", sp.Symbol("x") > 0, [x > 1]), "two different symbols are called x"),
+        (lambda: close("", 1, 1, atol=-1), "needs a tolerance"),
         (lambda: exactly("", np.float64(1) > 0), "floating point"),
         (lambda: exactly("", x > 1), "still has symbols"),
         (lambda: exactly("", [False]), "needs a condition"),
@@ -88,6 +94,16 @@ def test_a_witness_must_meet_every_hypothesis_and_declared_sign():
     assert not small({a: "-1/2", b: "-1/2"})
 
 
+def test_a_value_that_varies_with_time_must_keep_its_declared_sign():
+    assert small({a: "1/2", b: "1/2", x: "2 + sin(t)"})
+    assert not small({a: "1/2", b: "1/2", x: "sin(t)"})
+
+
+def test_a_failed_proof_of_the_conclusion_does_not_break_it():
+    unproved = {"large": lambda at: argument("", exactly("", at[a] > 1))}
+    assert small({a: "1/2", b: "1/2"}, conclusion=unproved).outcome == "undecided"
+
+
 def test_a_witness_needs_a_value_for_each_symbol_and_conditions_that_depend_on_it():
     with pytest.raises(InputError, match="no value for b"):
         small({a: "1/2"})
@@ -98,6 +114,11 @@ def test_a_witness_needs_a_value_for_each_symbol_and_conditions_that_depend_on_i
 def test_a_simulated_conclusion_makes_a_numerical_witness():
     simulated = {"near one": lambda at: close("", 1, float(at[a]), atol=1e-3)}
     found = small({a: "1/2", b: "1/2"}, conclusion=simulated)
+    assert (found.kind, found.outcome) == ("numerical", "passed")
+
+
+def test_so_does_a_quoted_value_in_floating_point():
+    found = small({a: "1/2", b: "1/2"}, gives={"a": ("0.50", lambda at: float(at[a]))})
     assert (found.kind, found.outcome) == ("numerical", "passed")
 
 
@@ -116,3 +137,7 @@ def test_a_sweep_is_seeded_and_keeps_to_the_hypotheses():
 
 def test_a_sweep_that_cannot_meet_its_hypotheses_is_undecided():
     assert sweep("", model, lambda _: True, given=[a > 9], draws=1).outcome == "undecided"
+
+
+def test_a_draw_that_is_undecided_is_no_failure():
+    assert sweep("", model, lambda _: certified("", arb(0, 1), sign=1)).outcome == "undecided"

@@ -66,3 +66,9 @@ def test_steps_and_poles_in_time_compile():
 def test_a_fitted_exponent_is_evaluated():
     hill = Model({x: r**rate - x}).at({"r": 24, "lambda": "2.34567891"})
     assert float(hill.evaluate(hill[x], [0])) == pytest.approx(24**2.34567891)
+
+
+def test_a_parameter_declared_negative_stays_negative():
+    loss = sp.Symbol("loss", negative=True)
+    with pytest.raises(InputError, match="must be negative"):
+        Model({x: loss * x}).at(loss=1)
