@@ -25,14 +25,13 @@ SHORT = """
 
 
 class Environment:
-    """A new virtual environment, and an empty folder in which to use it."""
+    """A virtual environment that holds one requirement and no more, and a folder to work in."""
 
-    def __init__(self, folder, requirement):
-        self.prefix, self.work = folder / "environment", folder / "work"
+    def __init__(self, prefix, work, requirement):
+        self.prefix, self.work = prefix, work
         self.scripts = self.prefix / ("Scripts" if os.name == "nt" else "bin")
-        self.work.mkdir()
-        subprocess.run([*UV, "venv", "--python", sys.executable, self.prefix], check=True)
-        subprocess.run([*UV, "pip", "install", "--python", self.prefix, requirement], check=True)
+        options = ["--python", self.prefix, "--exact", "--reinstall-package", "popsrc"]
+        subprocess.run([*UV, "pip", "install", *options, requirement], check=True)
 
     def popsrc(self, *arguments):
         variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -44,6 +43,14 @@ class Environment:
         """Everything installed, apart from Python's own byte code."""
         files = (f for f in self.prefix.rglob("*") if f.is_file() and f.suffix != ".pyc")
         return {file: file.stat().st_mtime_ns for file in files}
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """One new environment for all tests, so that Python compiles the libraries only once."""
+    folder = tmp_path_factory.mktemp("environment")
+    subprocess.run([*UV, "venv", "--python", sys.executable, folder], check=True)
+    return folder
 
 
 @pytest.fixture(scope="module")
@@ -82,8 +89,8 @@ def test_the_wheel_carries_all_of_the_book_and_the_package(wheel, real_book, tmp
                 assert (place / name).is_file(), name
 
 
-def test_plain_popsrc_analyses_without_jupyter_and_says_what_to_install(wheel, tmp_path):
-    plain = Environment(tmp_path, wheel)
+def test_plain_popsrc_analyses_without_jupyter_and_says_what_to_install(wheel, prefix, tmp_path):
+    plain = Environment(prefix, tmp_path, wheel)
     assert not [f for f in plain.prefix.glob("**/site-packages/*") if "jupyter" in f.name.lower()]
     (plain.work / "logistic.ode").write_text("par k=2\nx'=x*(1-x/k)\ndone\n")
     done = plain.popsrc("analyse", "logistic.ode", "--json")
@@ -96,8 +103,8 @@ def test_plain_popsrc_analyses_without_jupyter_and_says_what_to_install(wheel, t
         assert "Traceback" not in done.stderr
 
 
-def test_from_the_wheel_a_real_chapter_runs_outside_the_checkout(wheel, tmp_path):
-    installed = Environment(tmp_path, f"popsrc[book] @ {wheel.as_uri()}")
+def test_from_the_wheel_a_real_chapter_runs_outside_the_checkout(wheel, prefix, tmp_path):
+    installed = Environment(prefix, tmp_path, f"popsrc[book] @ {wheel.as_uri()}")
     before = installed.files()
     done = installed.popsrc("check", "chen2018", "--json")
     assert done.returncode == 0, done.stderr
@@ -105,8 +112,8 @@ def test_from_the_wheel_a_real_chapter_runs_outside_the_checkout(wheel, tmp_path
     assert installed.files() == before
 
 
-def test_from_a_git_address_the_book_is_checked_and_built(clone, tmp_path):
-    installed = Environment(tmp_path, f"popsrc[book] @ git+{clone.as_uri()}")
+def test_from_a_git_address_the_book_is_checked_and_built(clone, prefix, tmp_path):
+    installed = Environment(prefix, tmp_path, f"popsrc[book] @ git+{clone.as_uri()}")
     before = installed.files()
     for arguments in (["check"], ["build", "--out", "site"]):
         done = installed.popsrc(*arguments)

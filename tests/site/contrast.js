@@ -11,17 +11,20 @@
     );
     return 0.2126 * r + 0.7152 * g + 0.0722 * b;
   };
+  const known = new Map([[null, ["white"]]]);
+  const backgrounds = (node) => {
+    if (!known.has(node)) {
+      known.set(node, [...backgrounds(node.parentElement), getComputedStyle(node).backgroundColor]);
+    }
+    return known.get(node);
+  };
   const faint = [];
   const seen = new Set();
   for (const element of document.querySelectorAll("article *:not(mjx-container *)")) {
     const hasText = [...element.childNodes].some((node) => node.nodeType === 3 && node.data.trim());
     const isShown = element.checkVisibility({ visibilityProperty: true, opacityProperty: true });
     if (!isShown || !(hasText || element.matches("mjx-container"))) continue;
-    const behind = [];
-    for (let node = element; node; node = node.parentElement) {
-      behind.unshift(getComputedStyle(node).backgroundColor);
-    }
-    const layers = ["white", ...behind, getComputedStyle(element).color];
+    const layers = [...backgrounds(element), getComputedStyle(element).color];
     if (seen.has(layers.join())) continue;
     seen.add(layers.join());
     const pair = [luminance(layers), luminance(layers.slice(0, -1))];

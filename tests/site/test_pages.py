@@ -1,4 +1,8 @@
-"""Every page, in a real browser, with all its folds open."""
+"""Every page, in a real browser, with all its folds open.
+
+Typesetting is most of the cost, so each page is loaded once. It is opened as a file, which allows
+less than a server does; test_reading.py goes through a server.
+"""
 
 import re
 from pathlib import Path
@@ -11,8 +15,12 @@ pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 PAGES = Book(ROOT, ROOT / "_build").pages()
+PAPERS = ["chen2018", "fang2022", "xu2022", "chen2023", "xu2024"]
 PHONE, DESK = {"width": 390, "height": 800}, {"width": 1280, "height": 900}
 UNFOLD = "document.querySelectorAll('article details').forEach(fold => { fold.open = true })"
+PICTURES = "explorer => explorer.querySelector('.px-series').innerHTML"
+# On a page full of maths, the browser's own selectors are far quicker than Playwright's.
+TEXTS = "selector => [...document.querySelectorAll(selector)].map(e => e.textContent)"
 PROSE = """() => {
     const article = document.querySelector("article").cloneNode(true);
     article.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
@@ -29,8 +37,8 @@ STICKING_OUT = """() => {
 
 
 @pytest.fixture(scope="module", params=PAGES)
-def page(request, visit, served):
-    tab = visit(served, f"{request.param}.html", viewport=PHONE)
+def page(request, visit, site):
+    tab = visit(site.as_uri(), f"{request.param}.html", viewport=PHONE)
     tab.evaluate(UNFOLD)
     tab.add_style_tag(content="* { transition: none !important }")
     yield tab
@@ -43,19 +51,21 @@ def test_no_errors_and_no_outside_requests(page):
 
 
 def test_all_maths_is_typeset(page):
-    assert page.locator("article .math:not(:has(mjx-container))").all_text_contents() == []
+    assert page.evaluate(TEXTS, "article .math:not(:has(mjx-container))") == []
     # MathJax shows a command that it does not know in red, and goes on.
     broken = "mjx-container:has(mjx-merror, [mathcolor=red])"
-    assert page.locator(broken).all_text_contents() == []
+    assert page.evaluate(TEXTS, broken) == []
     assert re.findall(r".{0,30}(?:\$|\\[(\[a-zA-Z]).{0,30}", page.evaluate(PROSE)) == []
 
 
 def test_nothing_overflows_a_phone(page):
+    page.set_viewport_size(PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.evaluate(STICKING_OUT) == []
 
 
 def test_the_menu_opens_on_a_phone(page):
+    page.set_viewport_size(PHONE)
     link = page.locator(".bd-sidebar-primary nav a", has_text="Errata")
     page.locator(".primary-toggle:visible").click()
     link.click(trial=True, timeout=20_000)
@@ -63,10 +73,10 @@ def test_the_menu_opens_on_a_phone(page):
     page.keyboard.press("Escape")
 
 
-@pytest.mark.parametrize("scheme", ["dark", "light"])
+@pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_text_is_legible(page, scheme):
     page.emulate_media(color_scheme=scheme)
-    page.wait_for_selector(f"html[data-theme={scheme}]")
+    page.wait_for_function(f"() => document.documentElement.dataset.theme === '{scheme}'")
     assert page.evaluate(Path(__file__).with_name("contrast.js").read_text("utf8")) == []
 
 
@@ -87,10 +97,21 @@ def test_every_verdict_is_told_in_words(page):
     assert [card for card in cards if f"claim-{card[1].split()[-1]}" not in card[0]] == []
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_page_works_without_a_server(visit, site, name):
-    with visit(site.as_uri(), f"{name}.html", viewport=DESK) as tab:
-        assert tab.locator("article .math:not(:has(mjx-container))").count() == 0
-        assert tab.locator("popsrc-explorer:not(:has(input[type=range]))").count() == 0
-        assert tab.evaluate("document.documentElement.scrollWidth") <= DESK["width"]
-        assert tab.problems == []
+def test_every_explorer_answers_the_keyboard(page):
+    explorers = page.locator("popsrc-explorer").all()
+    assert explorers or Path(page.url).stem not in PAPERS
+    for explorer in explorers:
+        slider = explorer.locator("input[type=range]").first
+        slider.focus()
+        value, pictures = slider.input_value(), explorer.evaluate(PICTURES)
+        page.keyboard.press("PageDown" if value == slider.get_attribute("max") else "PageUp")
+        assert slider.input_value() != value
+        changed = f"([explorer, before]) => ({PICTURES})(explorer) !== before"
+        page.wait_for_function(changed, arg=[explorer.element_handle(), pictures], timeout=20_000)
+    assert page.problems == []
+
+
+def test_nothing_overflows_a_desk(page):
+    page.set_viewport_size(DESK)
+    assert page.evaluate("document.documentElement.scrollWidth") <= DESK["width"]
+    assert page.problems == []

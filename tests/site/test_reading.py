@@ -1,4 +1,4 @@
-"""What a reader does: arrive, search, follow links, download and move sliders."""
+"""What a reader does: arrive, search, follow links and download."""
 
 import json
 from functools import cache
@@ -13,7 +13,6 @@ from popsrc import read_ode
 pytestmark = pytest.mark.slow
 
 PAPERS = ["chen2018", "fang2022", "xu2022", "chen2023", "xu2024"]
-PICTURES = "explorer => explorer.querySelector('.px-series').innerHTML"
 
 
 @cache
@@ -23,7 +22,7 @@ def parsed(path):
 
 @cache
 def anchors(path):
-    return {element["id"] for element in parsed(path).select("[id]")}
+    return {element["id"] for element in parsed(path).find_all(id=True)}
 
 
 @pytest.fixture(scope="module")
@@ -34,8 +33,9 @@ def claims(site):
 def test_no_internal_link_is_broken(site):
     broken, pages = [], [page for page in site.rglob("*.html") if "_static" not in page.parts]
     for page in pages:
-        for element in parsed(page).select("[href], [src]"):
-            link = urlsplit(element.get("href") or element.get("src") or "")
+        addresses = {e[name] for name in ("href", "src") for e in parsed(page)(attrs={name: True})}
+        assert addresses or page == site / "index.html"
+        for link in map(urlsplit, sorted(addresses)):
             target = (page.parent / unquote(link.path)).resolve() if link.path else page
             if link.scheme or link.netloc:
                 continue
@@ -115,17 +115,5 @@ def test_a_link_from_the_errata_opens_the_fold_around_its_card(visit, served, si
             timeout=20_000,
         )
         assert card.is_visible()
-
-
-@pytest.mark.parametrize("key", PAPERS)
-def test_a_slider_works_from_the_keyboard(visit, served, key):
-    with visit(served, f"chapters/{key}.html") as tab:
-        explorer = tab.locator("popsrc-explorer").first
-        slider = explorer.locator("input[type=range]").first
-        slider.focus()
-        value, pictures = slider.input_value(), explorer.evaluate(PICTURES)
-        tab.keyboard.press("PageDown" if value == slider.get_attribute("max") else "PageUp")
-        assert slider.input_value() != value
-        changed = f"([explorer, before]) => ({PICTURES})(explorer) !== before"
-        tab.wait_for_function(changed, arg=[explorer.element_handle(), pictures], timeout=20_000)
+        assert tab.locator("popsrc-explorer input[type=range]").count()
         assert tab.problems == []
