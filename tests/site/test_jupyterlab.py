@@ -50,9 +50,9 @@ def test_a_chapter_opens_as_a_notebook_runs_and_shows_verdicts_and_widgets(visit
         tab.wait_for_selector(".jp-NotebookPanel .jp-CodeCell")
         tab.evaluate(RUN_ALL)
         assert tab.locator("[data-mime-type='application/vnd.jupyter.error']").count() == 0
-        card = tab.locator(".claim:has(.math)").first
+        card = tab.locator(".claim:has(.claim-statement .math)").first
         card.scroll_into_view_if_needed()
-        card.locator("mjx-container").first.wait_for()
+        card.locator(".claim-statement mjx-container").first.wait_for()
         assert card.locator(".verdict").is_visible()
         slider = tab.locator(".jupyter-widgets [role=slider]").first
         slider.scroll_into_view_if_needed()
