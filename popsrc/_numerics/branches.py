@@ -154,9 +154,14 @@ def _events(region: Region, arc: Arc) -> Iterator[Event]:
         gap = min([1e-5, *gaps])
         before, after = arc(length - gap), arc(length + gap)
         drift = abs(real_parts(after)[0][index] - real_parts(before)[0][index])
-        if abs(region.field.eigenvalues(position)[index].imag) > drift:
+        eigenvalues = region.field.eigenvalues(position)
+        # At a zero-Hopf point three eigenvalues are critical, though one real part may show it.
+        critical = eigenvalues[abs(eigenvalues.real - eigenvalues[index].real) <= drift / 100]
+        if (abs(critical.imag) > drift).any():
             yield Event(length, "hopf", position)
-        elif (crossing := _crossing(region, arc.system, position)) is not None:
+        if (abs(critical.imag) > drift).all():
+            continue
+        if (crossing := _crossing(region, arc.system, position)) is not None:
             yield Event(length, "branch_point", crossing)
         else:
             turns = before.tangent[-1] * after.tangent[-1] < 0

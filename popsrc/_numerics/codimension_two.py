@@ -83,5 +83,12 @@ def hopf_events(region: Region, arc: Arc) -> list[Event]:
 
 def _is_interior(region: Region, arc: Arc, event: Event) -> bool:
     """A degenerate point at which the curve leaves the orthant is of some other kind."""
+    n, position = region.field.n, region.tidy(event.position)
+    # So is one at which a state dies away, to be lost in rounding, as a range ends at zero.
+    present = (abs(arc.positions) > 1e-6 * region.scale(position)).any(axis=0)
+    lost = (present & (position == 0))[:n]
+    ends = zip(region.ranges, position[n:], strict=True)
+    if lost.any() and any(0 in (r.lo, r.hi) and abs(value) < r.floor for r, value in ends):
+        return False
     sides = (region.tidy(arc(event.length + d).position) for d in (-NEARBY, NEARBY))
-    return region.real or all(side[: region.field.n].min() >= 0 for side in sides)
+    return region.real or all(side[:n].min() >= 0 for side in sides)

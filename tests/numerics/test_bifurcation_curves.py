@@ -38,6 +38,14 @@ def test_exactly_the_known_points(system, text, p, q, real, expected):
 
 
 @slow
+def test_no_point_is_invented_where_a_hopf_curve_fades_into_a_corner(system):
+    model = system("x' = 10*x**2*(1 - x)/(x + p) - x*y; y' = 5*x - q*y")
+    result = continue_bifurcations(model, {"p": (0, 2), "q": (0, 2)})
+    # The determinant at the positive equilibrium is positive, so there is no Bogdanov-Takens point.
+    assert [point.type for point in result.bifurcations] == ["bautin"]
+
+
+@slow
 def test_published_bogdanov_takens_point_of_bazykin(published):
     case = published["bazykin"]
     result = continue_bifurcations(case["model"], {"alpha": (0.1, 1), "delta": (0.002, 0.3)})

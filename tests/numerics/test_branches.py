@@ -10,6 +10,7 @@ SEIR = "S' = (1e6 - S)/1e4 - p*S*I; E' = p*S*I - 0.1251*E; I' = E/8 - 0.2001*I"
 RESCALED = "x' = x*(1 - x/p) - 1e12*x*y/(1e6 + x); y' = y*(x/(1e6 + x) - 1/2)"
 CLOSE = "x' = (1e-12 - (p - 3)**2)*x - y - x**3; y' = x"
 RING = "x' = p/(1 + (y + z)**4) - x; y' = p/(1 + (x + z)**4) - y; z' = p/(1 + (x + y)**4) - z"
+ROESSLER = "x' = -y - z; y' = x + y/5; z' = 1/5 + z*(x - p)"
 F, B, H = "fold", "branch_point", "hopf"
 GAP = 2 * (1e-6 / 3) ** 1.5
 
@@ -28,6 +29,7 @@ SLOW_CASES = {
     "imperfect": ("x' = 1e-8 + x*(p - x)", (-1, 1), True, []),
     "pole": ("x' = 1 - (p - 1)*x; y' = y*(x - 3 - y)", (0, 3), True, [(B, 4 / 3)]),
     "three equal cells": (RING, (0.99, 2), False, [(B, 1)]),
+    "zero-Hopf": (ROESSLER, (0, 3), True, [(F, 0.4), (H, 0.4)]),
     "none": ("x' = p + x**2", (1, 2), True, []),
 }
 
@@ -39,6 +41,7 @@ SLOW_CASES = {
 )
 def test_exactly_the_known_bifurcations(system, text, interval, real, expected):
     points = continue_equilibria(system(text), "p", interval, real=real).bifurcations
+    points = sorted(points, key=lambda point: (float(f"{point.parameters['p']:.10e}"), point.type))
     assert [point.type for point in points] == [kind for kind, _ in expected]
     values = [point.parameters["p"] for point in points]
     np.testing.assert_allclose(values, [value for _, value in expected], rtol=1e-10, atol=1e-15)
