@@ -19,9 +19,9 @@ from five_models import EXPLORERS
 
 from popsrc import Model, continue_equilibria, equilibria, planar_cycles
 from popsrc._model.model import is_autonomous
-from popsrc._numerics.cycle_branches import leave_hopf
 from popsrc._numerics.cycle_record import describe, quietly
 from popsrc._numerics.cycle_search import search_cycles
+from popsrc._numerics.cycle_starts import leave_hopf
 from popsrc._numerics.cycle_walk import Walk
 from popsrc._numerics.region import Interval
 

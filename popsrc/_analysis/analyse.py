@@ -49,7 +49,7 @@ def analyse(
     real
         Admit negative states.
     starts
-        States from which to search for cycles, besides those that are chosen automatically.
+        States from which to search for equilibria and cycles, besides those chosen automatically.
 
     Examples
     --------
@@ -74,7 +74,7 @@ def analyse(
         model = frozen(model, sp.S.Zero)  # The forcing has amplitude zero.
 
     progress.info("Finding equilibria")
-    result = Analysis(model, find_equilibria(model, real), ranges=ranges)
+    result = Analysis(model, find_equilibria(model, real, starts), ranges=ranges)
     if cycles and _may_have_cycles(model):
         progress.info("Searching for cycles")
         known = result.equilibria if is_autonomous(model) else ()
@@ -102,7 +102,10 @@ def _with_bifurcations(result: Analysis, cycles: bool, real: bool) -> Analysis:
     diagram = continue_equilibria(model, name, ends, real=real)
     branches: tuple[CycleBranch, ...] = ()
     if cycles:
-        branches = cycle_branches(model, diagram, ends, real=real, progress=progress.info)
+        known = result.cycles if is_autonomous(result.model) else None
+        branches = cycle_branches(
+            model, diagram, ends, real=real, known=known, progress=progress.info
+        )
     points = [*diagram.bifurcations]
     points += [p for branch in branches for p in branch.bifurcations if p.type != "hopf"]
     points.sort(key=lambda point: point.parameters[name])

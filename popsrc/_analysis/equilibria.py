@@ -1,6 +1,7 @@
 """The equilibria of any model: exactly if that works in time, and otherwise by a search."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,6 +13,7 @@ from popsrc._algebra.equilibria import equilibria
 from popsrc._algebra.records import Continuum, Equilibria, Equilibrium, Stability
 from popsrc._analysis.time_limit import within
 from popsrc._errors import ComputationError, InputError
+from popsrc._model.compiled import Array
 from popsrc._model.model import Model, is_autonomous, numeric, numeric_jacobian, parameter_vector, t
 from popsrc._numerics.cycles import forcing_period
 from popsrc._numerics.equilibrium_search import search_equilibria
@@ -25,7 +27,7 @@ _TIMES = np.geomspace(1e-3, 1e5, 200)
 progress = logging.getLogger("popsrc")
 
 
-def find_equilibria(model: Model, real: bool) -> Equilibria:
+def find_equilibria(model: Model, real: bool, starts: Sequence[Array] = ()) -> Equilibria:
     """The equilibria. Those of a forced model are the states that are at rest at all times."""
     if not is_autonomous(model):
         return _constant_solutions(model, real)
@@ -35,7 +37,7 @@ def find_equilibria(model: Model, real: bool) -> Equilibria:
         progress.info(f"Exact work passed its limit of {EXACT_SECONDS} s; searching numerically")
     except ComputationError:
         progress.info("Exact methods do not apply; searching numerically")
-    return search_equilibria(model, real=real)
+    return search_equilibria(model, real=real, starts=starts)
 
 
 def frozen(model: Model, time: sp.Expr) -> Model:

@@ -44,11 +44,14 @@ def metric(loop: Loop) -> Array:
     return np.concatenate([nodes.ravel(), np.full(len(loop), STRETCH / len(loop)), [loop.unit**-2]])
 
 
-def newton_step(loop: Loop, normal: Array | None, twist: int = 1) -> tuple[Array, Array, float]:
+def newton_step(
+    loop: Loop, normal: Array | None, twist: int = 1, kick: float = 0.0
+) -> tuple[Array, Array, float]:
     """The Newton step orthogonal to `normal`, the branch's tangent, and the residual.
 
     Without a normal the value is held fixed. With ``twist=-1`` the tangent is a perturbation that
-    changes sign in one period: the direction in which a doubled cycle branches off.
+    changes sign in one period: the direction in which a doubled cycle branches off. A `kick` opens
+    an arbitrary gap of that size in the loop.
     """
     chart, nodes, h = loop.chart, loop.nodes, loop.durations[:, None, None]
     count, _, n = nodes.shape
@@ -83,6 +86,7 @@ def newton_step(loop: Loop, normal: Array | None, twist: int = 1) -> tuple[Array
     matrix = csc_array((np.concatenate([e.ravel() for e in entries]), _pattern(count, n)))
     right = np.zeros((len(border), 2))
     right[: count * n, 0], right[-1, 1] = -(end[..., -1] + gap).ravel(), 1
+    right[:n, 0] += kick * np.cos(np.arange(n) ** 2.0)
     solved = splu(matrix, permc_spec="COLAMD").solve(right)
 
     own = solved[:-1].reshape(count, n + 1, 2)

@@ -1,22 +1,20 @@
 """Branches of cycles as one parameter varies, and their bifurcations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 import numpy as np
 
 from popsrc._errors import ComputationError, InputError
 from popsrc._model.compiled import Array
-from popsrc._model.model import Model, is_autonomous, numeric, numeric_jacobian, parameter_vector
+from popsrc._model.model import Model
 from popsrc._numerics.bifurcations import Bifurcation, BifurcationType
-from popsrc._numerics.charts import Chart
-from popsrc._numerics.collocation import metric, newton_step
+from popsrc._numerics.cycle_points import EVENTS
 from popsrc._numerics.cycle_record import Cycle, describe, quietly, same_cycle
-from popsrc._numerics.cycle_walk import EVENTS, SMALLEST, Point, Stop, Walk, from_hopf
-from popsrc._numerics.loops import Loop
-from popsrc._numerics.region import Interval, intervals
-from popsrc._numerics.trajectories import checked_start
+from popsrc._numerics.cycle_starts import leave_hopf
+from popsrc._numerics.cycle_walk import Stop, Walk
+from popsrc._numerics.region import intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,46 +88,6 @@ def continue_cycles(
             "eigenvalue may lie on the imaginary axis; try slightly different parameter values."
         )
     return collect(Walk(start, (span.lo, span.hi)), name, stop_at=stop_at)
-
-
-def ends_of(model: Model, span: Interval) -> list[Model]:
-    """The model just inside each end of the range."""
-    margin = 1e-9 * (span.hi - span.lo)
-    return [model.at({span.parameter: end}) for end in (span.lo + margin, span.hi - margin)]
-
-
-def varying(chart: Chart, span: Interval) -> Chart:
-    """The chart with the parameter set free."""
-    index = chart.model.parameters.index(span.parameter)
-    return replace(chart, index=index, unit=(span.hi - span.lo) / 3, relative=span.lo * span.hi > 0)
-
-
-def leave_hopf(model: Model, hopf: Bifurcation, span: Interval) -> Point | None:
-    """The first point of the branch that starts at a Hopf point."""
-    value, state = hopf.parameters[str(span.parameter)], checked_start(model, hopf.state)
-    model = model.at({span.parameter: value})
-    if not is_autonomous(model):
-        raise InputError("A model that depends on time has no Hopf points.")
-    p = parameter_vector(model)
-    eigenvalues, vectors = np.linalg.eig(numeric_jacobian(model)(0, state, p))
-    k = np.argmin(np.where(eigenvalues.imag > 0, np.abs(eigenvalues.real / eigenvalues), np.inf))
-    omega = eigenvalues[k].imag
-    chart = Chart.around(model, state, vectors[:, k], ends_of(model, span)).widened()
-    drift = numeric(model, model.rhs)(0, state, p) / chart.stretch()
-    if not max(abs(eigenvalues[k].real), np.abs(drift).max()) < 1e-3 * omega:
-        raise InputError("This is not a Hopf point of the model at its other parameters' values.")
-    return from_hopf(varying(chart, span), value, omega, vectors[:, k] / chart.stretch())
-
-
-def leave_doubling(loop: Loop) -> Point | None:
-    """The first point of the branch of twice the period that starts at a period doubling."""
-    flip = newton_step(loop, np.cos(np.arange(len(loop.vector)) ** 2.0) * metric(loop), twist=-1)[1]
-    moves, stretches = Loop(loop.chart, flip).nodes, flip[-len(loop) - 1 : -1]
-    twice = Loop.of(
-        loop.chart, np.tile(loop.nodes, (2, 1, 1)), np.tile(loop.durations, 2), loop.value
-    )
-    heading = np.concatenate([moves.ravel(), -moves.ravel(), stretches, -stretches, [0]])
-    return Point(twice, heading).ahead(SMALLEST)
 
 
 def collect(

@@ -13,25 +13,20 @@ from popsrc._model.compiled import Array
 from popsrc._model.model import Model, numeric, numeric_jacobian, parameter_vector
 from popsrc._numerics.bifurcations import Bifurcation
 from popsrc._numerics.branches import Diagram
-from popsrc._numerics.charts import Chart
-from popsrc._numerics.collocation import correct
-from popsrc._numerics.cycle_branches import (
-    CycleBranch,
-    collect,
-    ends_of,
-    leave_doubling,
-    leave_hopf,
-    varying,
-)
-from popsrc._numerics.cycle_record import Cycle, quietly, same_cycle
+from popsrc._numerics.cycle_branches import CycleBranch, collect
+from popsrc._numerics.cycle_points import Point
+from popsrc._numerics.cycle_record import Cycle, describe, quietly, same_cycle
 from popsrc._numerics.cycle_search import search_cycles
-from popsrc._numerics.cycle_walk import Point, Walk
+from popsrc._numerics.cycle_starts import both_ways, leave_crossing, leave_doubling, leave_hopf
+from popsrc._numerics.cycle_walk import Walk
 from popsrc._numerics.loops import Loop
 from popsrc._numerics.region import Interval, intervals
 
 DOUBLINGS = 3
 # Allowances in units of `Point.cost`, for branches from Hopf points or seeds and for doubled ones.
 WORK, DOUBLED_WORK = 40_000, 15_000
+# The allowance for each half of a branch that crosses another.
+CROSSING_WORK = 4000
 
 
 @quietly()
@@ -41,12 +36,14 @@ def cycle_branches(
     interval: Sequence[Any],
     *,
     real: bool = False,
+    known: Sequence[Cycle] | None = None,
     progress: Callable[[str], Any] | None = None,
 ) -> tuple[CycleBranch, ...]:
     """The branches of cycles that go with a diagram of equilibria, each once.
 
-    They start from the diagram's Hopf points, from period doublings (up to three in succession) and
-    from the cycles that `search_cycles` finds at a few values of the parameter. The work is
+    They start from the diagram's Hopf points, from period doublings (up to three in succession),
+    from the cycles that `search_cycles` finds at a few values of the parameter, and where one
+    branch crosses another. The cycles at the model's own value may be `known` already. The work is
     limited, so a branch may end at its ``step limit``. `progress` is told of each stage.
     """
     (span,) = intervals(model, {diagram.parameter: interval})
@@ -61,12 +58,14 @@ def cycle_branches(
     for value in atlas.marks:
         say(f"Looking for other cycles at {name} = {value:.6g}")
         there = model.at({span.parameter: value})
-        for cycle in search_cycles(
-            there, _equilibria(there, diagram, value), real=real, effort=0.3
-        ):
+        found = known if value == _own_value(model, span) else None
+        if found is None:
+            found = search_cycles(there, _equilibria(there, diagram, value), real=real, effort=0.3)
+        for cycle in found:
             if not atlas.holds(cycle, value):
-                atlas.add(*_both_ways(cycle, span, value))
+                atlas.add(*both_ways(cycle, span, value))
                 atlas.double(say)
+    atlas.cross(say)
     return tuple(atlas.branches)
 
 
@@ -79,29 +78,32 @@ class _Atlas:
         self.name = str(span.parameter)
         self.branches: list[CycleBranch] = []
         self._doublings: list[tuple[int, Bifurcation, Loop]] = []
+        self._crossings: list[tuple[int, Point]] = []
         self._marked: list[Cycle] = []
         self._ends: list[tuple[str, Cycle]] = []
 
-    def add(self, *starts: Point | None, level: int = 0) -> None:
+    def add(self, *starts: Point | None, level: int = 0, most: int = WORK) -> None:
         """Follow one branch from its start, or both ways from a cycle in its middle."""
-        halves = []
+        halves, crossings = [], []
         for start in filter(None, starts):
-            allowed = (
-                max(self.work[True] // 3, 2500) if level else max(self.work[False] * 2 // 3, 2500)
-            )
-            walk = Walk(start, (self.span.lo, self.span.hi), self.marks, allowed)
+            share = self.work[True] // 3 if level else self.work[False] * 2 // 3
+            allowed = min(max(share, 2500), most)
+            marks = [*self.marks, start.loop.value]  # so that a ring is followed only once
+            walk = Walk(start, (self.span.lo, self.span.hi), marks, allowed)
             halves.append(half := collect(walk, self.name, real=self.real, known=self._marked))
             self.work[level > 0] -= allowed - walk.work
             self._marked += [c for c in half.cycles if c._loop.value in self.marks]
+            crossings += walk.crossings
             self._ends += [(half.stopped, cycle) for cycle in half.cycles[-1:]]
-            if half.stopped == "rejoined a known branch" and half.values[0] == half.values[-1]:
-                break  # A ring has no second half.
+            if _is_ring(half):
+                break
         if not halves:
             return
         branch = halves[0] if len(halves) == 1 else _joined(*halves)
         if len(branch.cycles) < 2 or all(half.stopped == "not isolated" for half in halves):
             return
         new = tuple(point for point in branch.bifurcations if not self._listed(point))
+        self._crossings += [(len(self.branches), point) for point in crossings]
         self.branches.append(replace(branch, bifurcations=new))
         for point in new:
             if point.type == "period_doubling" and level < DOUBLINGS:
@@ -115,6 +117,21 @@ class _Atlas:
             if not self.reached(point, "returned to a period doubling"):
                 say(f"Following the doubled cycles from {self.name} = {loop.value:.6g}")
                 self.add(leave_doubling(loop), level=level)
+
+    def cross(self, say: Callable[[str], Any]) -> None:
+        """Switch branches at the crossings met so far, unless the other branch is known."""
+        while self._crossings and self.work[False] > 0:
+            index, point = self._crossings.pop(0)
+            here, others = describe(point.loop), self.branches[:index] + self.branches[index + 1 :]
+            inside = self.span.lo < point.loop.value < self.span.hi
+            if not inside or any(_beside(here, c) for branch in others for c in branch.cycles):
+                continue
+            say(f"Following the cycles that branch off at {self.name} = {point.loop.value:.6g}")
+            for start in leave_crossing(point, self.span, self.real):
+                self.add(start, most=CROSSING_WORK)
+                if _is_ring(self.branches[-1]):
+                    break
+            self.double(say)
 
     def holds(self, cycle: Cycle, value: float) -> bool:
         """Whether a cycle at one of the marks lies on a known branch."""
@@ -139,6 +156,19 @@ class _Atlas:
         return any(np.allclose(numbers(point), numbers(p), rtol=1e-5, atol=1e-12) for p in known)
 
 
+def _is_ring(branch: CycleBranch) -> bool:
+    return branch.stopped == "rejoined a known branch" and branch.values[0] == branch.values[-1]
+
+
+def _beside(one: Cycle, other: Cycle) -> bool:
+    """Whether two cycles are about a step apart, in the states that the first one moves."""
+    ranges = np.subtract(one.max, one.min)
+    room = np.where(ranges == 0, np.inf, 0.1 * (ranges + one._loop.chart.stretch()))
+    alike = np.abs(np.subtract(one.max, other.max)) < room
+    near = abs(one._loop.value - other._loop.value) < 0.03 * one._loop.unit
+    return bool(near and alike.all() and abs(other.period / one.period - 1) < 0.03)
+
+
 def _joined(back: CycleBranch, on: CycleBranch) -> CycleBranch:
     """Two branches from one cycle as one. Of their ends, it names the more notable."""
     notable = back.stopped in ("step limit", "no convergence") or on.stopped == "left the range"
@@ -160,9 +190,13 @@ def _probes(model: Model, diagram: Diagram, span: Interval) -> list[float]:
     )
     gaps = sorted(pairwise(sorted({0, 0.33, 0.67, 1, *breaks})), key=lambda gap: gap[0] - gap[1])
     probes = span.spread(np.array([0.02, 0.98, *np.mean(gaps[:3], axis=1)])).tolist()
-    own = model.values.get(span.parameter)
-    inside = own is not None and own.is_number and span.lo < own < span.hi
-    return list(dict.fromkeys([float(own), *probes] if own is not None and inside else probes))
+    own = _own_value(model, span)
+    return list(dict.fromkeys([own, *probes] if span.lo < own < span.hi else probes))
+
+
+def _own_value(model: Model, span: Interval) -> float:
+    value = model.values.get(span.parameter)
+    return float(value) if value is not None and value.is_number else np.nan
 
 
 def _equilibria(model: Model, diagram: Diagram, value: float) -> list[Array]:
@@ -180,21 +214,3 @@ def _equilibria(model: Model, diagram: Diagram, value: float) -> list[Array]:
                     )
                 states += [state] if np.isfinite(state).all() else []
     return states
-
-
-def _both_ways(cycle: Cycle, span: Interval, value: float) -> list[Point]:
-    """A cycle facing down and up the range, in coordinates that suit all of the range."""
-    loop, state = cycle._loop, np.array(cycle.max)
-    old = loop.chart
-    chart = Chart.at(old.model, state, np.not_equal(cycle.min, cycle.max), ends_of(old.model, span))
-    if np.array_equal(chart.coordinates.logarithmic, old.coordinates.logarithmic):
-        chart = replace(old, absent=old.absent & chart.absent).widened()
-        nodes = loop.nodes * old.scale / chart.scale
-    else:
-        nodes = chart.points(old.states(loop.nodes))
-    loop = Loop.of(varying(chart, span), nodes, loop.durations, value)
-    found = correct(loop, np.append(np.zeros(len(loop.vector) - 1), 1))
-    if found is None:
-        return []
-    loop = replace(loop, vector=np.append(found[0].vector[:-1], value))
-    return [Point(loop, sign * found[1]) for sign in (-1, 1)]

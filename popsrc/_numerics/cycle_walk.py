@@ -1,8 +1,8 @@
 """Pseudo-arclength steps along a family of periodic orbits, and the events on the way."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -10,10 +10,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from popsrc._model.compiled import Array
-from popsrc._numerics.charts import Chart
-from popsrc._numerics.collocation import correct, metric
-from popsrc._numerics.floquet import log_multipliers
-from popsrc._numerics.loops import MOST_INTERVALS, NODES, Loop
+from popsrc._numerics.collocation import metric
+from popsrc._numerics.cycle_points import EVENTS, SMALLEST, Point, changes_sign, is_event, may_turn
+from popsrc._numerics.loops import MOST_INTERVALS, Loop
 
 Stop = Literal[
     "left the range",
@@ -29,83 +28,14 @@ Stop = Literal[
     "step limit",
     "no convergence",
 ]
-EVENTS = ("fold_of_cycles", "period_doubling", "torus")
-SMALLEST = 2e-3
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A loop and a tangent to its family."""
-
-    loop: Loop
-    heading: Array
-
-    @cached_property
-    def tangent(self) -> Array:
-        """The tangent, of length one."""
-        return self.heading / np.sqrt(self.heading**2 @ metric(self.loop))
-
-    @cached_property
-    def normal(self) -> Array:
-        """The row that measures arclength."""
-        return self.tangent * metric(self.loop)
-
-    @property
-    def pace(self) -> float:
-        """The share of the tangent that changes the value."""
-        return self.tangent[-1] / self.loop.unit
-
-    @property
-    def cost(self) -> int:
-        """The work of one step, in units of very roughly 0.1 ms."""
-        return len(self.loop) * len(self.loop.size) ** 2 // 5 + 25
-
-    @cached_property
-    def logs(self) -> Any:
-        """The logarithms of the multipliers."""
-        return log_multipliers(self.loop, spare=40)
-
-    @cached_property
-    def factors(self) -> list[Any]:
-        """For each of `EVENTS`, bounded numbers of which one vanishes there."""
-        pairs = np.add.outer(self.logs, self.logs)[np.triu_indices(len(self.logs), 1)]
-        values = [np.exp(np.clip(z.real, -50, 50) + 1j * z.imag) for z in (self.logs, pairs)]
-        critical = (values[0], -values[0], values[1])
-        return [(value - 1) / (abs(value) + 1) for value in critical]
-
-    def test(self, event: int) -> float:
-        """A number that changes sign at one of `EVENTS`."""
-        return float(np.prod(self.factors[event]).real)
-
-    def ahead(self, step: float) -> "Point | None":
-        """The point of the family this far along the tangent."""
-        found = correct(self.loop.moved(step * self.tangent), self.normal, tries=7)
-        return found and Point(*found)
-
-    def remeshed(self) -> "Point":
-        """The same point, on a better mesh if it needs one."""
-        excess = self.loop.excess()
-        if excess.max() < 1.2 and (excess.mean() > 0.5 or len(excess) < 12):
-            return self
-        cuts = self.loop.better_cuts()
-        loop, beside = self.loop.cut(cuts), self.loop.moved(1e-3 * self.tangent).cut(cuts)
-        return Point(loop, beside.vector - loop.vector).ahead(0) or self
-
-
-def from_hopf(chart: Chart, value: float, omega: float, eigenvector: Any) -> Point | None:
-    """The first small cycle beside a Hopf point at the chart's origin."""
-    durations = np.full(8, 2 * np.pi / omega / 8)
-    phases = np.exp(2j * np.pi * (np.arange(8)[:, None] + NODES) / 8)
-    ellipse = (phases[..., None] * eigenvector / np.abs(eigenvector).max()).real
-    point = Loop.of(chart, 0 * ellipse, durations, value)
-    return Point(point, Loop.of(chart, ellipse, np.ones(8)).vector).ahead(2 * SMALLEST)
 
 
 class Walk:
     """Iterates over ``(label, point)`` along a family, until it has `stopped`.
 
     A label is one of `EVENTS`, ``"mark"`` where the value is one of `marks`, or ``"step"``.
-    `work` is the allowance that remains, in units of `Point.cost`.
+    `work` is the allowance that remains, in units of `Point.cost`. `crossings` gathers the points
+    at which a multiplier passes 1 with no fold, because another branch crosses this one.
     """
 
     def __init__(
@@ -114,6 +44,7 @@ class Walk:
         self.start, self.bounds, self.work, self.longest = start, tuple(bounds), work, longest
         self.marks = {*marks, *bounds}
         self.stopped: Stop = "step limit"
+        self.crossings: list[Point] = []
         self._shortest, self._highest = start.loop.period, start.loop.nodes.max((0, 1))
         self._pace, self._slowing, self._value = np.inf, 1.0, start.loop.value
 
@@ -162,7 +93,9 @@ class Walk:
         """The events and marks within one step, in order, and then its end."""
         known: dict[float, Point] = {0.0: before, step: after}
 
-        def locate(measure: Callable[[Point], float], low: float, high: float) -> float | None:
+        def locate(
+            measure: Callable[[Point], float], low: float, high: float, tolerance: float = 1e-9
+        ) -> float | None:
             def at(length: float) -> float:
                 if length not in known:
                     self.work -= before.cost
@@ -172,16 +105,23 @@ class Walk:
                 return measure(known[length])
 
             try:
-                return brentq(at, low, high, xtol=1e-9 * step, maxiter=30, disp=False)
+                return brentq(at, low, high, xtol=tolerance * step, maxiter=30, disp=False)
             except ValueError:
                 return None
 
         found = []
         for k, event in enumerate(EVENTS):
-            if _may_lie_between(k, before, after):
-                length = locate(lambda point, k=k: point.test(k), 0.0, step)  # type: ignore[misc]
-                if length in known and _is_event(k, known[length]):
+            if not changes_sign(k, before, after):
+                continue
+            test = partial(Point.test, event=k)
+            if k > 0 or may_turn(before, after):
+                if (length := locate(test, 0.0, step)) in known and is_event(k, known[length]):
                     found.append((length, event))
+            elif len(before.logs) > 1:
+                # Newton's method is singular at a crossing, so take the nearest point reached.
+                locate(test, 0.0, step, 1e-4)
+                nearest = min(known.values(), key=lambda point: abs(point.test(0)))
+                self.crossings += [nearest] * bool(np.abs(nearest.factors[0]).min() < 1e-3)
         for low, high in pairwise(sorted([0.0, step, *(length for length, _ in found)])):
             # A new mesh moves the value a little, which must not count as passing a mark again.
             first = known[low].loop.value if low else self._value
@@ -236,23 +176,3 @@ def _by_saddle(loop: Loop) -> bool:
     rate, jacobian = loop.chart.rate(*loop.gauss), loop.chart.jacobian(*loop.gauss)
     distances = np.abs(np.linalg.pinv(jacobian, rcond=1e-300) @ rate[..., None])[..., 0] / loop.size
     return bool(distances.max(-1).min() < 1e-4 * loop.amplitude)
-
-
-def _may_lie_between(event: int, before: Point, after: Point) -> bool:
-    """Whether a test changes sign by more than rounding and, for a fold, the branch may turn."""
-    ends = before.test(event), after.test(event)
-    sizes = sorted(np.abs(point.factors[event]).min(initial=1) for point in (before, after))
-    noise = 1e-9 if len(before.logs) == 1 else 1e-7
-    if ends[0] * ends[1] >= 0 or sizes[1] < noise or sizes[0] < 1e-11:
-        return False
-    # A multiplier also passes 1 where two branches cross. On a very flat fold the turn is unseen.
-    flat = min(abs(before.pace), abs(after.pace)) < 1e-8
-    return event > 0 or before.pace * after.pace < 0 or flat
-
-
-def _is_event(event: int, point: Point) -> bool:
-    """Whether the test has a true zero here: no jump, and no real pair with product 1."""
-    on_circle = np.abs(point.logs.real) < 1e-4
-    turning = (np.abs(point.logs.imag) > 1e-6) & (np.abs(point.logs.imag) < np.pi - 1e-6)
-    critical = np.abs(point.factors[event]).min() < 1e-4
-    return bool(critical and np.any(on_circle & (turning == (EVENTS[event] == "torus"))))

@@ -1,5 +1,7 @@
 """A numerical search for equilibria, for models that exact methods cannot treat."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from popsrc._algebra.records import Continuum, Equilibria, Equilibrium, Stability
@@ -20,16 +22,17 @@ from popsrc._numerics.vector_field import Mask, VectorField
 
 
 @np.errstate(all="ignore")
-def search_equilibria(model: Model, *, real: bool = False) -> Equilibria:
-    """Search for the equilibria of an autonomous model from many seeded starts.
+def search_equilibria(
+    model: Model, *, real: bool = False, starts: Sequence[Array] = ()
+) -> Equilibria:
+    """Search for the equilibria of an autonomous model from many seeded starts, and `starts`.
 
     States are non-negative unless `real` is true. No search can show that it found everything,
     so the result is never `complete`.
     """
     field = VectorField(model)
-    roots = find_roots(
-        field, np.empty((0, affordable(1000 + 400 * min(field.n, 10), field.n))), real=real
-    )
+    count = affordable(1000 + 400 * min(field.n, 10), field.n)
+    roots = find_roots(field, np.empty((0, count)), real=real, given=starts)
     loose = _can_slide(field, roots)
     faces = np.unique(roots[:, loose & _is_resolved(field, roots)].T == 0, axis=0)
     continua = tuple(

@@ -1,5 +1,6 @@
 """Roots of a vector field, from thousands of starts at once. Positions are columns throughout."""
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -10,11 +11,14 @@ from popsrc._numerics.vector_field import Mask, VectorField
 ROUNDING = 1e-13
 
 
-def find_roots(field: VectorField, values: Array, *, real: bool) -> Array:
+def find_roots(
+    field: VectorField, values: Array, *, real: bool, given: Sequence[Array] = ()
+) -> Array:
     """Roots, with repeats, from one start for each column of the varied parameters' `values`.
 
     The starts spread over all invariant faces and over sizes from 1e-9 to 1e12. Two more rounds
-    start beside and between the roots found, where neighbours with small basins lie.
+    start beside and between the roots found, where neighbours with small basins lie. Each
+    position in `given` is a further start.
     """
     random, n, count = np.random.default_rng(0), field.n, values.shape[1]
     spread = random.choice([1.5, 4, 10.5], count)
@@ -26,6 +30,9 @@ def find_roots(field: VectorField, values: Array, *, real: bool) -> Array:
     # The interior is the hardest to search, so it has a further third of the starts.
     pinned = faces[random.integers(len(faces), size=count)].T & (random.random(count) > 1 / 3)
     roots = _solve(field, np.vstack([np.where(pinned, 0, states), values]), pinned, real)
+    for position in given:
+        starts = np.tile(position[:, None], 3)  # one for each method
+        roots = np.hstack([roots, _solve(field, starts, np.zeros((n, 3), dtype=bool), real)])
     for _ in range(2):
         if not roots.size:
             break

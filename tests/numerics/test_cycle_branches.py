@@ -1,5 +1,7 @@
 """Branches of cycles, and the unaided searches for cycles and for branches."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -111,6 +113,33 @@ def test_doubled_branches_are_followed_from_a_hopf_point_outside_the_range():
     found = events(*all_branches(Model({x: y, y: z, z: -a * z - y - x + x**2}), (0.575, 0.9)))
     # As in MatCont's manual.
     assert found == [("period_doubling", approx(v, abs=2e-7)) for v in (0.630302, 0.5796299)]
+
+
+@pytest.mark.slow
+def test_the_unstable_cycles_of_an_invader_are_followed():
+    model = Model(turning(a - SQUARE) | {z: z * (SQUARE - 0.5 + z)})
+    diagram = continue_equilibria(model, a, (-0.1, 1), real=True)
+    # With only the trivial equilibria, nothing but the invasion at a = 1/2 leads to these cycles.
+    trivial = replace(
+        diagram,
+        branches=tuple(b for b in diagram.branches if not b.states.any()),
+        bifurcations=tuple(p for p in diagram.bifurcations if not any(p.state)),
+    )
+    branches = cycle_branches(model, trivial, (-0.1, 1), real=True)
+    (invaded,) = (branch for branch in branches if max(c.max[2] for c in branch.cycles) > 0.4)
+    assert [cycle.max[2] for cycle in invaded.cycles] == approx(0.5 - invaded.values, abs=1e-8)
+    assert events(*branches) == []
+
+
+@pytest.mark.slow
+def test_the_torus_point_of_autos_tor_demo_lies_beyond_a_loss_of_symmetry():
+    diode = 0.933578 * (y - x) ** 3
+    first = (-(0.5 + a) * x + y / 2 - 0.328578 * x**3 + diode) / 0.6
+    found = events(
+        *all_branches(Model({x: first, y: x / 2 + y / 10 - z - diode, z: y}), (-0.6, -0.55))
+    )
+    # One for each of two mirror images.
+    assert found[1:] == [("torus", approx(-0.5916502, abs=1e-6))] * 2
 
 
 @pytest.mark.slow

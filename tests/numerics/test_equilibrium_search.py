@@ -54,6 +54,13 @@ def test_hill_function_with_a_fitted_exponent(system):
     assert [point.stability for point in found] == ["stable", "unstable", "stable"]
 
 
+def test_a_start_leads_to_roots_that_nothing_else_points_to(system):
+    model = system("x' = 2*exp(-(x - 1234)**2) - 1; y' = 2*exp(-(y - 4321)**2) - 1")
+    found = search_equilibria(model, starts=[np.array([1234.5, 4321.5])])
+    corner = np.add([1234, 4321], np.sqrt(np.log(2)))
+    assert found.points[-1].state == pytest.approx(corner, abs=1e-8)
+
+
 def test_a_forced_model_is_refused(system):
     with pytest.raises(InputError, match="time"):
         search_equilibria(system("x' = a - x", a="1 + sin(t)"))
