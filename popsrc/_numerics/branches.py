@@ -57,7 +57,7 @@ def continue_equilibria(
     parameter
         The parameter to vary, as a symbol or by name.
     interval
-        Its lowest and highest value. If one of them is 0, no bifurcation is reported there.
+        Its lowest and highest value. At an end of 0, only a Hopf point with l1 ≠ 0 is reported.
     real
         Whether states may be negative. If not, a branch ends where it leaves the orthant.
 

@@ -152,7 +152,10 @@ class Walk:
             return "grew without bound"
         # The parameter also stalls in a canard explosion, but then picks up again.
         settled = stalled and abs(point.pace) < max(self._pace, 1e-10)
-        endless = (30 if _expansion(loop) > 300 else 2000) if settled else 1e9
+        # An orbit that plunges towards extinction grows in logarithms only step by step.
+        depths = chart.coordinates.logarithmic * chart.scale * np.ptp(loop.nodes, axis=(0, 1))
+        plunges = depths.max() > 100 and abs(point.pace) < 1e-11
+        endless = (30 if plunges or _expansion(loop) > 300 else 2000) if settled else 1e9
         if self._slowing > endless or (stalled and self._slowing > 1.5 and _by_saddle(loop)):
             return "near a homoclinic orbit"
         return "no convergence" if len(loop) >= MOST_INTERVALS else None

@@ -149,13 +149,22 @@ class Region:
             position = self.tidy(found)
             # At a range's end of zero a term of the model is missing, and anything may degenerate.
             degenerate = (position == 0) & ((self._lower == 0) | (self._upper == 0))
+            if degenerate[n:].any() and not (kind == "hopf" and self._is_generic_hopf(position)):
+                continue
             near = (1e-5 if kind == "branch_point" else 1e-7) * self.scale(position)
             repeated = any(k == kind and (abs(position - p) < near).all() for k, p in kept)
             defined = np.isfinite(self.field.linearise(position)[0]).all()
-            if self.margin(position) > 0 and defined and not degenerate[n:].any() and not repeated:
+            if self.margin(position) > 0 and defined and not repeated:
                 kept.append((kind, position))
         kept.sort(key=lambda event: np.roll(event[1], -n).tolist())
         return tuple(self._record(kind, position) for kind, position in kept)
+
+    def _is_generic_hopf(self, position: Array) -> bool:
+        """Whether the frequency and l1 are clear of zero, as they are not round a centre."""
+        omega, (coefficient,) = normal_form(self.field, position, 1)
+        nearby = self.field.eigenvalues(position + 1e-3 * self.scale(position))
+        same = np.abs(nearby.imag - omega).min() < 0.1 * omega
+        return bool(same and abs(coefficient.real) > 1e-6 * abs(coefficient))
 
     def _record(self, kind: BifurcationType, position: Array) -> Bifurcation:
         n, details = self.field.n, {}

@@ -30,6 +30,8 @@ SLOW_CASES = {
     "pole": ("x' = 1 - (p - 1)*x; y' = y*(x - 3 - y)", (0, 3), True, [(B, 4 / 3)]),
     "three equal cells": (RING, (0.99, 2), False, [(B, 1)]),
     "zero-Hopf": (ROESSLER, (0, 3), True, [(F, 0.4), (H, 0.4)]),
+    "Hopf point at an end": ("x' = p*x - y - x**3; y' = x", (0, 1), True, [(H, 0)]),
+    "centre at an end": ("x' = x*(1 - p*x - y); y' = y*(x - 1)", (0, 2), False, [(B, 1)]),
     "none": ("x' = p + x**2", (1, 2), True, []),
 }
 

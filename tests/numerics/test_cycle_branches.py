@@ -81,6 +81,14 @@ def test_lorenzs_unstable_cycle_ends_at_the_homoclinic_explosion():
     assert branch.values[-1] == approx(13.92656, abs=1e-4)
 
 
+@pytest.mark.slow
+def test_a_branch_ends_promptly_at_a_loop_through_a_singular_origin():
+    model = Model({x: x * (1 - x) - a * x * y / (x + y), y: (x - y) / 10})
+    branch = continue_cycles(model, first_hopf(model, (1, 2)), (1, 2))
+    assert (branch.stopped, branch.bifurcations) == ("near a homoclinic orbit", ())
+    assert len(branch.cycles) < 120
+
+
 def test_a_wrong_request_is_named():
     hopf = first_hopf(model := FANG.at(K=3), (0.01, 0.06))
     with pytest.raises(InputError, match="outside the range"):
