@@ -182,16 +182,18 @@ def _solve(field: VectorField, starts: Array, pinned: Mask, real: bool) -> Array
     starts[:, method > 1] = balance(field, starts[:, method > 1])
     starts[:, method == 1] = _follow_signs(field, starts[:, method == 1])
     ends = _newton(field, starts, pinned)
+
+    def turns(positions: Array) -> Array:
+        return np.floor(positions[angles] / (2 * np.pi) + (0.499999 if real else 1e-6))
+
     if (angles := np.flatnonzero(field.angles)).size:
-        ends[angles] -= (
-            2 * np.pi * np.floor(ends[angles] / (2 * np.pi) + (0.499999 if real else 1e-6))
-        )
+        ends[angles] -= 2 * np.pi * turns(ends)
         ends, starts = _newton(field, ends, pinned), ends
     # On a continuum Newton's method is singular, and may spoil a root that it was given.
     ends = np.where(is_root(field, ends), ends, starts)
     states = ends[: field.n]
     admissible = (real | (states >= 0).all(axis=0)) & (abs(states) < 1e30).all(axis=0)
-    return ends[:, admissible & is_root(field, ends)]
+    return ends[:, admissible & ~turns(ends).any(axis=0) & is_root(field, ends)]
 
 
 def _faces(field: VectorField, random: np.random.Generator) -> Mask:

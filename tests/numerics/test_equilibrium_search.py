@@ -44,6 +44,12 @@ def test_a_continuum_is_not_a_heap_of_points(system):
     assert len(found.continua) == 1
 
 
+def test_an_angle_is_given_once(system):
+    found = search_equilibria(system("x' = y; y' = 0.3 - sin(x) - y/10"), real=True)
+    lower = np.arcsin(0.3)
+    assert [point.state[0] for point in found] == pytest.approx([lower, np.pi - lower])
+
+
 def test_steep_sigmoids(system):
     found = search_equilibria(system("v' = 1/2 - 1/(1 + exp(26*(2.5 - w))); w' = tanh(13*(v - w))"))
     np.testing.assert_allclose([point.state for point in found], [(2.5, 2.5)])
