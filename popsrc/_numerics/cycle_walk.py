@@ -121,7 +121,9 @@ class Walk:
                 # Newton's method is singular at a crossing, so take the nearest point reached.
                 locate(test, 0.0, step, 1e-4)
                 nearest = min(known.values(), key=lambda point: abs(point.test(0)))
-                self.crossings += [nearest] * bool(np.abs(nearest.factors[0]).min() < 1e-3)
+                if np.abs(nearest.factors[0]).min() < 1e-3:
+                    # Its own tangent may be that of either branch.
+                    self.crossings.append(Point(nearest.loop, before.heading))
         for low, high in pairwise(sorted([0.0, step, *(length for length, _ in found)])):
             # A new mesh moves the value a little, which must not count as passing a mark again.
             first = known[low].loop.value if low else self._value

@@ -144,10 +144,11 @@ def test_the_torus_point_of_autos_tor_demo_lies_beyond_a_loss_of_symmetry():
     diode = 0.933578 * (y - x) ** 3
     first = (-(0.5 + a) * x + y / 2 - 0.328578 * x**3 + diode) / 0.6
     found = events(
-        *all_branches(Model({x: first, y: x / 2 + y / 10 - z - diode, z: y}), (-0.6, -0.55))
+        *all_branches(Model({x: first, y: x / 2 + y / 10 - z - diode, z: y}), (-0.65, -0.55))
     )
-    # One for each of two mirror images.
-    assert found[1:] == [("torus", approx(-0.5916502, abs=1e-6))] * 2
+    # As AUTO-07p finds them, once for each of two mirror images.
+    assert found.count(("torus", approx(-0.59165019, abs=1e-7))) == 2
+    assert found.count(("period_doubling", approx(-0.61495522, abs=1e-7))) == 2
 
 
 @pytest.mark.slow
