@@ -19,6 +19,9 @@ from popsrc._numerics.cycles import forcing_period
 from popsrc._numerics.region import intervals
 from popsrc._numerics.trajectories import checked_start
 
+# A Hopf curve needs a matrix with a row for each pair of states, which soon grows too costly.
+MOST_STATES_FOR_CURVES = 20
+
 
 def analyse(
     model: Model,
@@ -67,6 +70,11 @@ def analyse(
     starts = [checked_start(model, start) for start in starts]
     if len(sides) > 2 or len(ranges) < len(sides):
         raise InputError("Vary one parameter, or two different ones.")
+    if len(sides) == 2 and len(model.states) > MOST_STATES_FOR_CURVES:
+        raise InputError(
+            f"Two parameters can be varied in models of up to {MOST_STATES_FOR_CURVES} states, "
+            f"and this has {len(model.states)}. Vary one at a time."
+        )
     inside = model.at({name: low + 0.382 * (high - low) for name, (low, high) in ranges.items()})
     if ranges and inside.evaluate(model.rhs).has(t):
         raise InputError("Bifurcations need a model that does not depend on the time t.")

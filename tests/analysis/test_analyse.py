@@ -107,3 +107,9 @@ def test_a_bifurcation_names_only_the_varied_parameter():
 def test_refusal(values, vary, message):
     with pytest.raises(InputError, match=message):
         analyse(Model({x: a - h * x}).at(values), vary=vary)
+
+
+def test_two_parameters_of_a_large_model_are_refused():
+    model = Model({state: a - h * state for state in sp.symbols("u:21")}).at(a=1, h=1)
+    with pytest.raises(InputError, match="one at a time"):
+        analyse(model, vary={a: (1, 2), h: (1, 2)})
