@@ -66,7 +66,7 @@ def latex(value: Any) -> str:
             return latex(z.real)
         return f"{latex(z.real)} {'+' if z.imag > 0 else '-'} {latex(abs(z.imag))}i"
     if isinstance(value, Iterable):
-        return r"\left(" + r",\ ".join(map(latex, value)) + r"\right)"
+        return r"\left(" + r",\ ".join(f"{{{latex(entry)}}}" for entry in value) + r"\right)"
     return latex(str(value))
 
 
