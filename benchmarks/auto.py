@@ -15,7 +15,7 @@ from popsrc import Model
 
 LIBRARY = Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p")) / "lib"
 # AUTO's codes for the points of a branch.
-BRANCH_POINT, FOLD, HOPF, FOLD_OF_CYCLES, PERIOD_DOUBLING = 1, 2, 3, 5, 7
+HOPF, FOLD_OF_CYCLES = 3, 5
 SOURCE = """\
 subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
   integer ndim, icp(*), ijac

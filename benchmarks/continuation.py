@@ -5,16 +5,14 @@ compilation. popsrc is given the ranges alone, so its time includes the search f
 """
 
 import tempfile
-import time
 import tracemalloc
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import auto
 import numpy as np
 import sympy as sp
+from timing import timed
 
 from popsrc import Model, continue_bifurcations, continue_equilibria
 
@@ -25,12 +23,6 @@ FANG = Model(
     {b: 0.2, K: 3},
 )
 HOPF, BAUTIN = 1 / 27, 1 / 17
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result
 
 
 def with_auto() -> list[str]:
@@ -73,7 +65,7 @@ def main() -> None:
     ]
     print("| fang2022 | goal | popsrc | error in b | AUTO-07p | error in b |\n" + "|---" * 6 + "|")
     for (name, goal, answer, work), peer in zip(problems, with_auto(), strict=True):
-        seconds, result = timed(work)
+        seconds, result = timed(work, runs=1)
         error = abs(result.bifurcations[0].parameters["b"] - answer)
         print(f"| {name} | {goal} | {seconds:.2f} s | {error:.0e} | {peer} |")
 
@@ -81,7 +73,7 @@ def main() -> None:
     print("|---" * 4 + "|")
     for cells in (1, 10):
         work = partial(continue_equilibria, chain(cells), b, (3, 8))
-        seconds, diagram = timed(work)
+        seconds, diagram = timed(work, runs=1)
         tracemalloc.start()
         work()
         peak = tracemalloc.get_traced_memory()[1] / 1e6

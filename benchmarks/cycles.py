@@ -6,8 +6,6 @@ of degree 4. The time for compiling the model is left out for both.
 """
 
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -16,14 +14,16 @@ from typing import Any
 import auto
 import sympy as sp
 from five_models import EXPLORERS
+from timing import timed
 
 from popsrc import Model, continue_equilibria, equilibria, planar_cycles
 from popsrc._model.model import is_autonomous
-from popsrc._numerics.cycle_record import describe, quietly
+from popsrc._numerics.cycle_record import describe
 from popsrc._numerics.cycle_search import search_cycles
 from popsrc._numerics.cycle_starts import leave_hopf
 from popsrc._numerics.cycle_walk import Walk
 from popsrc._numerics.region import Interval
+from popsrc._numerics.trajectories import quietly
 
 x, y, b, K = sp.symbols("x y b K", positive=True)
 FANG = Model(
@@ -33,16 +33,6 @@ SPAN = Interval(b, 0.001, 0.1)
 # K, the last period, and the step with which popsrc takes about 100 cycles to get there.
 BRANCHES = [("3", 100, 0.03), ("49/19", 1500, 0.055)]
 Outcome = tuple[float, int, list[float]]
-
-
-def timed(task: Callable[[], Any]) -> tuple[float, Any]:
-    """The least CPU time of three runs, and the result."""
-    seconds = []
-    for _ in range(3):
-        start = time.process_time()
-        result = task()
-        seconds.append(time.process_time() - start)
-    return min(seconds), result
 
 
 def with_popsrc(model: Model, hopf: Any, period: float, step: float) -> Outcome:

@@ -5,7 +5,6 @@ loosest tolerance at which its worst error on a sample of the starts is below th
 over SciPy are timed on that sample, since their cost for each start does not depend on the count.
 """
 
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -15,6 +14,7 @@ import numpy as np
 import sympy as sp
 from five_models import EXPLORERS
 from scipy.integrate import odeint, solve_ivp
+from timing import timed
 
 from popsrc import ensemble, t
 
@@ -76,12 +76,7 @@ def matched(solver: Solver, reference: np.ndarray) -> tuple[float, float]:
 
 def microseconds(solver: Solver, count: int, tolerance: float) -> float:
     """CPU time for each start: the best of three runs."""
-    times = []
-    for _ in range(3):
-        began = time.process_time()
-        solver(STARTS[:count], tolerance)
-        times.append(time.process_time() - began)
-    return 1e6 * min(times) / count
+    return 1e6 * timed(partial(solver, STARTS[:count], tolerance))[0] / count
 
 
 def main() -> None:

@@ -214,11 +214,15 @@ def numeric_jacobian(model: Model) -> Function:
     return _compile(model, list(model.jacobian), model.jacobian.shape)
 
 
+def with_forcing(model: Model, entries: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
+    """`entries` with the time-dependent values put in. Constant ones stay symbols."""
+    forcing = {p: value for p, value in model.values.items() if value.has(t)}
+    return tuple(entry.xreplace(forcing) for entry in entries)
+
+
 def _compile(model: Model, entries: list[sp.Expr], shape: tuple[int, ...]) -> Function:
     require_ode(model)
-    forcing = {p: value for p, value in model.values.items() if value.has(t)}
-    forced = tuple(entry.xreplace(forcing) for entry in entries)
-    return compile_function(forced, shape, t, model.states, model.parameters)
+    return compile_function(with_forcing(model, entries), shape, t, model.states, model.parameters)
 
 
 @lru_cache(maxsize=128)

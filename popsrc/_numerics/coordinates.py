@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from popsrc._model.compiled import Array, Function, compile_function
-from popsrc._model.model import Model, numeric, parameter_vector, t
+from popsrc._model.model import Model, numeric, parameter_vector, t, with_forcing
 
 Flags = tuple[bool, ...]
 
@@ -51,8 +51,7 @@ class Coordinates:
         return x
 
     def _compile(self, entries: tuple[sp.Expr, ...]) -> Function:
-        forcing = {p: value for p, value in self._model.values.items() if value.has(t)}
-        forced = tuple(entry.xreplace(forcing) for entry in entries)
+        forced = with_forcing(self._model, entries)
         return compile_function(forced, (len(forced),), t, self.symbols, self._model.parameters)
 
 

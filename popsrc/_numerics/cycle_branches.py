@@ -11,10 +11,11 @@ from popsrc._model.compiled import Array
 from popsrc._model.model import Model
 from popsrc._numerics.bifurcations import Bifurcation, BifurcationType
 from popsrc._numerics.cycle_points import EVENTS
-from popsrc._numerics.cycle_record import Cycle, describe, quietly, same_cycle
+from popsrc._numerics.cycle_record import Cycle, describe, same_cycle
 from popsrc._numerics.cycle_starts import leave_hopf
 from popsrc._numerics.cycle_walk import Stop, Walk
 from popsrc._numerics.region import intervals
+from popsrc._numerics.trajectories import quietly
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,12 +15,13 @@ from popsrc._numerics.bifurcations import Bifurcation
 from popsrc._numerics.branches import Diagram
 from popsrc._numerics.cycle_branches import CycleBranch, collect
 from popsrc._numerics.cycle_points import Point
-from popsrc._numerics.cycle_record import Cycle, describe, quietly, same_cycle
+from popsrc._numerics.cycle_record import Cycle, describe, same_cycle
 from popsrc._numerics.cycle_search import search_cycles
 from popsrc._numerics.cycle_starts import both_ways, leave_crossing, leave_doubling, leave_hopf
 from popsrc._numerics.cycle_walk import Walk
 from popsrc._numerics.loops import Loop
 from popsrc._numerics.region import Interval, intervals
+from popsrc._numerics.trajectories import quietly
 
 DOUBLINGS = 3
 # Allowances in units of `Point.cost`, for branches from Hopf points or seeds and for doubled ones.

@@ -1,8 +1,5 @@
 """What is reported of a periodic orbit."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -103,11 +100,3 @@ def same_cycle(one: Cycle, other: Cycle) -> bool:
     allowed += 1e-8 * np.abs(extremes).max((0, 1))
     close = np.all(np.abs(extremes[0] - extremes[1]) <= allowed)
     return bool(close and abs(one.period - other.period) < 1e-4 * one.period)
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Silence overflow and solver warnings: trial orbits may go anywhere, and are checked."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield

@@ -13,14 +13,14 @@ from popsrc._model.model import Model, is_autonomous, numeric_jacobian, paramete
 from popsrc._numerics.charts import Chart
 from popsrc._numerics.collocation import converge
 from popsrc._numerics.coordinates import signs
-from popsrc._numerics.cycle_record import Cycle, describe, is_isolated, quietly, same_cycle
+from popsrc._numerics.cycle_record import Cycle, describe, is_isolated, same_cycle
 from popsrc._numerics.cycle_starts import from_hopf
 from popsrc._numerics.cycle_walk import Walk
 from popsrc._numerics.cycles import forcing_period, settle
 from popsrc._numerics.equilibrium_search import search_equilibria
 from popsrc._numerics.loops import NODES, Loop
 from popsrc._numerics.section import Section
-from popsrc._numerics.trajectories import checked_start
+from popsrc._numerics.trajectories import checked_start, quietly
 from popsrc._numerics.transients import Allowance
 
 

@@ -13,12 +13,10 @@ from popsrc._model.model import Model, t
 from popsrc._numerics.charts import Chart
 from popsrc._numerics.collocation import converge, correct
 from popsrc._numerics.coordinates import signs
-from popsrc._numerics.cycle_record import Cycle, describe, is_isolated, quietly
+from popsrc._numerics.cycle_record import Cycle, describe, is_isolated
 from popsrc._numerics.loops import Loop
-from popsrc._numerics.trajectories import checked_start
+from popsrc._numerics.trajectories import checked_start, quietly, state_text
 from popsrc._numerics.transients import MOST_TURNS, Allowance, near_returns, stretch
-
-__all__ = ["Cycle", "attracting_cycle", "forcing_period", "settle"]
 
 
 @quietly()
@@ -89,15 +87,15 @@ def settle(model: Model, state: Array, allowance: Allowance, sinks: Sequence[Any
     forcing = forcing_period(model) if chart.forced else 0.0
     point, length, reach = chart.points(state), 200, np.abs(state)
     if not np.all(np.isfinite(chart.rate(0, point))):
-        raise InputError(f"The model is not defined at {_shown(state)}.")
+        raise InputError(f"The model is not defined at {state_text(state)}.")
     while allowance.steps > 0:
         times, points, lost = stretch(chart, point, length, forcing)
         allowance.steps -= len(times)
         states = chart.states(points)
         if lost:
             raise ComputationError(
-                f"The orbit from {_shown(state)} escapes or meets a singularity near "
-                f"{_shown(states[-1])}, and so reaches no cycle. Try another start."
+                f"The orbit from {state_text(state)} escapes or meets a singularity near "
+                f"{state_text(states[-1])}, and so reaches no cycle. Try another start."
             )
         reach, late = np.maximum(reach, np.abs(states).max(0)), states[len(states) // 2 :]
         still = np.all(np.ptp(late, axis=0) <= 1e-7 * np.abs(late).max(0) + 1e-8 * chart.scale)
@@ -107,8 +105,8 @@ def settle(model: Model, state: Array, allowance: Allowance, sinks: Sequence[Any
         sunk = any(np.all(np.abs(late - sink) <= 1e-3 * reach) for sink in sinks)
         if len(times) <= length or sunk or (still and not lingers):
             raise ComputationError(
-                f"The orbit from {_shown(state)} tends to an equilibrium near "
-                f"{_shown(states[-1])}, not to a cycle. Try another start."
+                f"The orbit from {state_text(state)} tends to an equilibrium near "
+                f"{state_text(states[-1])}, not to a cycle. Try another start."
             )
         for first, last in near_returns(times, states / np.where(reach > 0, reach, 1), forcing):
             allowance.steps -= last - first + 100  # Newton's method costs about this much.
@@ -116,8 +114,9 @@ def settle(model: Model, state: Array, allowance: Allowance, sinks: Sequence[Any
                 return cycle
         point, length = points[-1], min(length * 3 // 2, 6000)
     raise ComputationError(
-        f"The orbit from {_shown(state)} did not settle on a cycle. It may be chaotic, wind round "
-        "a torus, or converge very slowly. Look at its trajectory, and try starting from its end."
+        f"The orbit from {state_text(state)} did not settle on a cycle. It may be chaotic, "
+        "wind round a torus, or converge very slowly. Look at its trajectory, and try starting "
+        "from its end."
     )
 
 
@@ -198,7 +197,3 @@ def _minimal(loop: Loop, forcing: float) -> Loop:
             end = float(loop.position(loop.period / times))
             return converge(loop.cut(np.linspace(0, end, int(end) + 8))) or loop
     return loop
-
-
-def _shown(state: Array) -> str:
-    return f"({', '.join(f'{value:.6g}' for value in state)})"

@@ -8,9 +8,9 @@ import numpy as np
 from popsrc._errors import InputError
 from popsrc._model.compiled import Array
 from popsrc._model.model import Model, is_autonomous
-from popsrc._numerics.cycle_record import Cycle, quietly
+from popsrc._numerics.cycle_record import Cycle
 from popsrc._numerics.section import NEAREST, Section
-from popsrc._numerics.trajectories import checked_start
+from popsrc._numerics.trajectories import checked_start, quietly
 from popsrc._numerics.transients import Allowance
 
 

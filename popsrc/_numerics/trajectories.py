@@ -1,7 +1,8 @@
 """One solution of a model, computed by SciPy."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -155,10 +156,9 @@ def solve_leg(
     relative, absolute = tolerances(chart.logarithmic, state, rtol)
     limit = np.where(chart.logarithmic, np.log(UNBOUNDED), UNBOUNDED)
     floor = np.where(chart.logarithmic, -np.inf, -UNBOUNDED)
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with quietly():
         if not np.all(np.isfinite(rate(span[0], z))):
-            raise InputError(f"The model is not defined at {_point(state)}, t = {span[0]:g}.")
+            raise InputError(f"The model is not defined at {state_text(state)}, t = {span[0]:g}.")
         for method in (LSODA, Radau):
             solver = method(rate, span[0], z, span[1], rtol=relative, atol=absolute, jac=jac)
             times, points, pieces = [span[0]], [z], []
@@ -177,10 +177,18 @@ def solve_leg(
                 break
     cause = "it takes too many steps" if len(times) == MAX_STEPS else "it may blow up there"
     raise ComputationError(
-        f"The solution from {_point(state)} could not be followed past t = {times[-1]:.6g}, where "
-        f"it is {_point(chart.to_states(points[-1]))}: {cause}. Try an earlier last time, and "
-        "look for a vanishing denominator."
+        f"The solution from {state_text(state)} could not be followed past t = {times[-1]:.6g}, "
+        f"where it is {state_text(chart.to_states(points[-1]))}: {cause}. Try an earlier last "
+        "time, and look for a vanishing denominator."
     )
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Silence overflow and solver warnings: trial orbits may go anywhere, and are checked."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
 
 
 def _advance(solver: Any) -> bool:
@@ -212,5 +220,6 @@ def join(variables: tuple[sp.Symbol, ...], start: Array, legs: Sequence[Leg]) ->
     return Trajectory(variables, times[order], states[:, order], between)
 
 
-def _point(state: Array) -> str:
+def state_text(state: Array) -> str:
+    """A state as it reads in a message."""
     return f"({', '.join(f'{value:.6g}' for value in state)})"

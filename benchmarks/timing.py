@@ -1,0 +1,15 @@
+"""The clock that the benchmarks share."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+
+def timed(work: Callable[[], Any], runs: int = 3) -> tuple[float, Any]:
+    """The least CPU time of some runs, and the result."""
+    seconds = []
+    for _ in range(runs):
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return min(seconds), result
